@@ -1,0 +1,24 @@
+import { Failure, InputError } from '../graph/errors.js';
+import { printable } from './text.js';
+
+export const EXIT = { done: 0, failed: 1, badInput: 2, interrupted: 130 } as const;
+
+/** Prints an error, and returns the exit status for it. A stack trace is for faults in code only. */
+export function reportError(error: unknown): number {
+  if (error instanceof InputError) {
+    process.stderr.write(`${printable(error.message)}\n`);
+    return EXIT.badInput;
+  }
+  const fault = error instanceof Failure ? error.cause : error;
+  if (error instanceof Failure) process.stderr.write(`error: ${printable(error.message)}\n`);
+  if (fault instanceof Error) process.stderr.write(`${fault.stack}\n`);
+  return EXIT.failed;
+}
+
+/** Ends the process once its output is out, without waiting for threads that are still starting. */
+export async function leave(status: number): Promise<void> {
+  await Promise.all(
+    [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write('', resolve))),
+  );
+  process.exit(status);
+}

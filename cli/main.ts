@@ -1,0 +1,95 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError, Option } from 'commander';
+import { packageFile } from '../numerics/package-file.js';
+import { cacheCommand } from './cache.js';
+import { checkCommand } from './check.js';
+import { EXIT, leave, reportError } from './exit.js';
+import { graphCommand } from './graph.js';
+import { describeCommand, listCommand, newCommand } from './library.js';
+import { runCommand } from './run.js';
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+/** Runs a command, and leaves with its status. */
+const action =
+  <Args extends unknown[]>(command: (...args: Args) => number | Promise<number>) =>
+  async (...args: Args): Promise<void> =>
+    leave(await command(...args));
+
+const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as { version: string };
+const program = new Command('tracefem')
+  .description('Solve partial differential equations on surfaces. Try: tracefem run examples/torus --out out')
+  .version(version)
+  .exitOverride();
+
+const pluginOption = (): Option =>
+  new Option('--plugin <FILE>', 'load the node types that a module exports').argParser(collect);
+const cacheOption = (): Option => new Option('--cache <DIR>', "the cache's folder");
+
+const withTarget = (name: string, description: string): Command =>
+  program
+    .command(name)
+    .description(description)
+    .argument('<TARGET>', 'a pipeline or case: a file, or a name from "tracefem list"')
+    .option('--set <NAME=VALUE>', 'set a parameter; VALUE is JSON, or else text', collect)
+    .option('--over <NAME=LIST>', 'a row for each value, as in cells=16,32,64', collect)
+    .option('--study <NAME>', 'choose among the studies of a case, or "all"', collect)
+    .addOption(pluginOption());
+
+withTarget('run', 'compute, and print the results')
+  .option('--out <DIR>', 'write the files to this folder')
+  .option('--json', 'print the result as one JSON object')
+  .option('--threads <N>', 'the number of threads (default: one for each core)')
+  .addOption(cacheOption())
+  .option('--no-cache', 'neither read nor write the cache')
+  .option('--dry-run', 'only say what would be computed, and why')
+  .action(action(runCommand));
+
+withTarget('check', 'report every mistake, without running').action(action(checkCommand));
+
+withTarget('graph', 'print the graph')
+  .addOption(
+    new Option('--format <FORMAT>', 'the language of the picture')
+      .choices(['mermaid', 'svg'])
+      .default('mermaid'),
+  )
+  .action(action(graphCommand));
+
+program
+  .command('list')
+  .description("list the library's pipelines, cases and node types")
+  .addOption(pluginOption())
+  .action(action(listCommand));
+
+program
+  .command('describe')
+  .description('show the parameters of a pipeline or the ports of a node type')
+  .argument('<NAME>')
+  .addOption(pluginOption())
+  .action(action(describeCommand));
+
+program
+  .command('new')
+  .description('copy a pipeline or case of the library, to edit')
+  .argument('<NAME>')
+  .argument('[FILE]')
+  .action(action(newCommand));
+
+program
+  .command('cache')
+  .description('show the size of the cache, or empty it')
+  .addArgument(program.createArgument('<ACTION>').choices(['info', 'clear']))
+  .addOption(cacheOption())
+  .action(action(cacheCommand));
+
+// A reader that has seen enough, such as `head`, closes the pipe.
+process.stdout.on('error', () => process.exit(EXIT.done));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  await leave(
+    error instanceof CommanderError ? (error.exitCode === 0 ? EXIT.done : EXIT.badInput) : reportError(error),
+  );
+}

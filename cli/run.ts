@@ -1,0 +1,105 @@
+import { setTimeout } from 'node:timers/promises';
+import { tap } from 'rxjs';
+import { InputError, messageOf } from '../graph/errors.js';
+import type { Row, RunEvent } from '../graph/events.js';
+import { forecast } from '../graph/forecast.js';
+import { cacheOf, type RunOptions, resultOf, start } from '../graph/start.js';
+import type { Plan } from '../graph/study/plan.js';
+import { describeRow, wantedPorts } from '../graph/study/run.js';
+import { EXIT, leave, reportError } from './exit.js';
+import { flagNames, planOf, type TargetFlags } from './options.js';
+import { Progress, remark } from './progress.js';
+import { shortfalls, singleTable, studyTable, summary } from './tables.js';
+import { columns, print, printable } from './text.js';
+
+interface RunFlags extends TargetFlags {
+  readonly out?: string;
+  readonly json?: boolean;
+  readonly threads?: string;
+  readonly cache?: string | boolean;
+  readonly dryRun?: boolean;
+}
+
+function printJson(value: object): void {
+  const plain = (_: string, entry: unknown): unknown =>
+    ArrayBuffer.isView(entry) ? Array.from(entry as Float64Array) : entry;
+  process.stdout.write(`${JSON.stringify(value, plain, 2)}\n`);
+}
+
+async function dryRun(plan: Plan, options: RunOptions, json: boolean): Promise<number> {
+  const nodes: object[] = [];
+  for (const [index, row] of plan.studies.flatMap(({ rows }) => rows).entries()) {
+    const steps = await forecast(row.graph, wantedPorts(row.graph, options.out), cacheOf(options));
+    nodes.push(...steps.map((step) => (plan.isTable ? { ...step, row: index } : step)));
+    const lines = steps.map(({ id, reason }) => [
+      id,
+      reason === undefined ? 'cached' : `to compute: ${reason}`,
+    ]);
+    if (!json)
+      print(
+        plan.isTable ? `${describeRow(row)}\n${columns(lines.map((line) => ['', ...line]))}` : columns(lines),
+      );
+  }
+  if (json) printJson({ nodes, warnings: [], files: [] });
+  return EXIT.done;
+}
+
+/** How long a result that is already computed gets to reach the cache after Ctrl-C. */
+const GRACE_MILLISECONDS = 300;
+
+async function execute(plan: Plan, options: RunOptions, json: boolean): Promise<number> {
+  const started = performance.now();
+  const progress = new Progress(plan);
+  const cancellation = new AbortController();
+  process.on('SIGINT', () => cancellation.abort());
+
+  const rows: Row[] = [];
+  const show = (event: RunEvent): void => {
+    progress.show(event);
+    if (event.kind !== 'row') return;
+    rows.push(event.row);
+    const study = plan.studies.find(({ name }) => name === event.row.study);
+    const own = rows.filter((row) => row.study === study?.name);
+    if (json || own.length !== study?.rows.length) return;
+    progress.hide();
+    print(`${plan.isTable ? studyTable(study, own) : singleTable(study, event.row)}\n`);
+  };
+  try {
+    const events = start(() => plan, { ...options, signal: cancellation.signal }, flagNames);
+    const result = await resultOf(events.pipe(tap(show))).finally(() => progress.hide());
+    if (json) printJson(plan.isTable ? { ...result, outputs: undefined } : result);
+    else print(summary(result, rows, (performance.now() - started) / 1000));
+    const lines = shortfalls(rows);
+    for (const line of lines) process.stderr.write(`${printable(line)}\n`);
+    return lines.length > 0 ? EXIT.failed : EXIT.done;
+  } catch (error) {
+    if (!cancellation.signal.aborted) throw error;
+    process.stderr.write(
+      options.cache === false ? 'Interrupted.\n' : 'Interrupted. What was finished is in the cache.\n',
+    );
+    if (options.cache !== false) await setTimeout(GRACE_MILLISECONDS);
+    return EXIT.interrupted;
+  }
+}
+
+export async function runCommand(target: string, flags: RunFlags): Promise<number> {
+  const { out, cache, json = false } = flags;
+  // Until the run starts there is nothing to keep.
+  const quit = (): void => void leave(EXIT.interrupted);
+  process.once('SIGINT', quit);
+  try {
+    const plan = await planOf(target, flags);
+    for (const note of plan.notes) remark('note', note);
+    const options = { out, cache, threads: flags.threads === undefined ? undefined : Number(flags.threads) };
+    if (flags.dryRun) return await dryRun(plan, options, json);
+    process.off('SIGINT', quit);
+    return await execute(plan, options, json);
+  } catch (error) {
+    if (json)
+      printJson({
+        error: messageOf(error),
+        ...(error instanceof InputError && { problems: error.problems }),
+      });
+    return reportError(error);
+  }
+}

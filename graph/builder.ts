@@ -1,0 +1,124 @@
+/** Builds a pipeline in code. It makes just the JSON that a file would hold, and runs through the same loader. */
+import { type CustomNode, implementationOf } from './define-node.js';
+import { isRecord, type Json, type JsonObject, mapValues } from './json.js';
+import { FORMAT_VERSION } from './load/documents.js';
+import type { NodeType } from './node.js';
+import type { Schema } from './schema.js';
+import { suggest } from './suggest.js';
+import type { Edge, Given, Param, Signature, ValueOf } from './typed.js';
+
+/** An edge or a parameter, as its text in a file. */
+class Reference {
+  constructor(readonly text: string) {}
+}
+
+function toJson(value: unknown): Json {
+  if (value instanceof Reference) return value.text;
+  if (typeof value === 'string') return value.replace(/^[$@]/, '$&$&');
+  if (Array.isArray(value)) return value.map(toJson);
+  if (!isRecord(value)) return value as Json;
+  return Object.fromEntries(
+    Object.entries(value).flatMap(([key, entry]) => (entry === undefined ? [] : [[key, toJson(entry)]])),
+  );
+}
+
+/** A node in a builder: an edge for each of its outputs. */
+export type Handle<Of extends Signature> = {
+  readonly [Name in keyof Of['outputs']]: Edge<Of['outputs'][Name]>;
+};
+
+/** The custom nodes of each builder, which a run of it loads. */
+export const customNodesOf = new WeakMap<object, Set<CustomNode>>();
+
+export class Builder<Signatures extends { [Type in keyof Signatures]: Signature }> {
+  readonly #nodeTypes: ReadonlyMap<string, NodeType>;
+  readonly #description: string | undefined;
+  readonly #parts = {
+    params: new Map<string, Json>(),
+    nodes: new Map<string, Json>(),
+    outputs: new Map<string, Json>(),
+    files: new Map<string, Json>(),
+  };
+  #definitions: Json | undefined;
+
+  constructor(nodeTypes: ReadonlyMap<string, NodeType>, description?: string) {
+    this.#nodeTypes = nodeTypes;
+    this.#description = description;
+    customNodesOf.set(this, new Set());
+  }
+
+  /** Declares a parameter by its JSON Schema. One without a default is required. */
+  param<const S extends Schema>(name: string, schema: S): Param<ValueOf<S>> {
+    this.#put('params', name, schema as Json);
+    return new Reference(`$${name}`) as unknown as Param<ValueOf<S>>;
+  }
+
+  /** Sets the named formulas that all formulas may use. */
+  define(definitions: Readonly<Record<string, Given<number | string>>>): this {
+    this.#definitions = toJson(definitions);
+    return this;
+  }
+
+  /** Adds a node of the library, or one made with `defineNode`. */
+  add<Type extends keyof Signatures & string>(
+    id: string,
+    type: Type,
+    settings: Signatures[Type]['settings'],
+  ): Handle<Signatures[Type]>;
+  add<Of extends Signature>(id: string, type: CustomNode<Of>, settings: NoInfer<Of['settings']>): Handle<Of>;
+  add(id: string, type: string | CustomNode, settings: object): object {
+    const name = typeof type === 'string' ? type : type.type;
+    const nodeType = typeof type === 'string' ? this.#nodeTypes.get(type) : implementationOf(type);
+    if (nodeType === undefined)
+      throw new TypeError(`unknown node type "${name}". ${suggest(name, this.#nodeTypes.keys())}`);
+    if (typeof type !== 'string') customNodesOf.get(this)?.add(type);
+    this.#put('nodes', id, toJson({ type: name, ...settings }));
+    return mapValues(nodeType.schema.outputs, (_, port) => new Reference(`@${id}.${port}`));
+  }
+
+  /** Adds another pipeline as one node. Its ports are looked up by name, and checked when it is loaded. */
+  use(
+    id: string,
+    pipeline: string,
+    params: Readonly<Record<string, Json | Param | Edge>> = {},
+  ): <Type extends string>(output: string, type: Type) => Edge<Type> {
+    this.#put('nodes', id, toJson({ type: 'pipeline', use: pipeline, ...params }));
+    return <Type extends string>(output: string) =>
+      new Reference(`@${id}.${output}`) as unknown as Edge<Type>;
+  }
+
+  /** Makes a port an output of the pipeline. */
+  output(name: string, edge: Edge): this {
+    return this.#put('outputs', name, toJson(edge));
+  }
+
+  /** Names a file that is written when the run has an output folder. */
+  file(name: string, edge: Edge<'file'>): this {
+    return this.#put('files', name, toJson(edge));
+  }
+
+  /** The pipeline file. `JSON.stringify` calls this. */
+  toJSON(): JsonObject {
+    const { params, nodes, outputs, files } = this.#parts;
+    const required = [...params]
+      .filter(([, schema]) => (schema as Schema).default === undefined)
+      .map(([name]) => name);
+    return {
+      version: FORMAT_VERSION,
+      ...(this.#description !== undefined && { description: this.#description }),
+      ...(params.size > 0 && { params: Object.fromEntries(params) }),
+      ...(required.length > 0 && { required }),
+      ...(this.#definitions !== undefined && { define: this.#definitions }),
+      nodes: Object.fromEntries(nodes),
+      outputs: Object.fromEntries(outputs),
+      ...(files.size > 0 && { files: Object.fromEntries(files) }),
+    };
+  }
+
+  #put(part: 'params' | 'nodes' | 'outputs' | 'files', name: string, value: Json): this {
+    if (this.#parts[part].has(name))
+      throw new TypeError(`the pipeline already has "${name}" among its ${part}. Choose another name.`);
+    this.#parts[part].set(name, value);
+    return this;
+  }
+}

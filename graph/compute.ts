@@ -1,0 +1,65 @@
+/** Calls one node, and turns what goes wrong into the right kind of error. */
+import { arraysIn } from './cache/values.js';
+import { Failure, messageOf, SettingError } from './errors.js';
+import type { Graph, GraphNode } from './graph.js';
+import { isRecord } from './json.js';
+import { blame } from './load/blame.js';
+import { Problems } from './load/problems.js';
+import type { NodeContext, Values } from './node.js';
+
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+/** Nodes that use all threads gain nothing by overlapping, and would hold their memory at the same time. */
+export function inTurn<T>({ type }: GraphNode, work: () => Promise<T>): Promise<T> {
+  if (!type.isExclusive) return work();
+  const result = lastTurn.then(work);
+  lastTurn = result.then(
+    () => {},
+    () => {},
+  );
+  return result;
+}
+
+function checkOutputs({ type }: GraphNode, outputs: unknown): void {
+  for (const [name, { port }] of Object.entries(type.schema.outputs)) {
+    const value = isRecord(outputs) ? outputs[name] : undefined;
+    if (value === undefined) throw new Failure(`it returned no "${name}".`);
+    if (port === 'number' && value !== null && !Number.isFinite(value))
+      throw new Failure(`its output "${name}" is not a finite number.`);
+    try {
+      arraysIn(value);
+    } catch (error) {
+      throw new Failure(
+        `its output "${name}" is not plain data: ${messageOf(error)}. Return numbers, text, typed arrays, lists and objects.`,
+      );
+    }
+  }
+}
+
+export async function compute(
+  graph: Graph,
+  node: GraphNode,
+  settings: Values,
+  context: NodeContext,
+): Promise<Values> {
+  try {
+    const outputs = await node.type.compute(settings, context);
+    checkOutputs(node, outputs);
+    return outputs;
+  } catch (error) {
+    context.signal.throwIfAborted();
+    if (error instanceof SettingError) {
+      const problems = new Problems();
+      blame(graph, node, error, problems);
+      throw problems.toError();
+    }
+    const subject = `node "${node.id}" (${node.type.type})`;
+    if (error instanceof RangeError && /allocat/i.test(error.message))
+      throw new Failure(`${subject} ran out of memory. Lower "cells".`);
+    // A cause marks a fault in the node's code, whose stack trace is worth showing.
+    throw new Failure(
+      `${subject} failed: ${messageOf(error)}`,
+      error instanceof Failure ? {} : { cause: error },
+    );
+  }
+}

@@ -1,0 +1,127 @@
+/** From a pipeline file and its parameters to a graph that is ready to run. */
+import { createHash } from 'node:crypto';
+import graphlib from 'graphlib';
+import { SettingError } from '../errors.js';
+import { fillPorts, type Graph, type GraphNode, nodeOf, Port } from '../graph.js';
+import { mapValues } from '../json.js';
+import type { NodeType, Values } from '../node.js';
+import { blame } from './blame.js';
+import type { Document, Documents } from './documents.js';
+import { resolveEdge, type Target } from './edges.js';
+import { type Ends, Flattener } from './flatten.js';
+import type { Item } from './item.js';
+import { Problems } from './problems.js';
+import { type Settled, settle } from './settings.js';
+
+export const sha256 = (text: string | Uint8Array): string => createHash('sha256').update(text).digest('hex');
+
+interface Linked extends Settled {
+  readonly type: NodeType;
+}
+
+/** The ids with every node after its inputs. Nodes on or below a cycle are left out, and the cycle reported. */
+function sortNodes(linked: ReadonlyMap<string, Linked>, problems: Problems): string[] {
+  // graphlib keeps ids as the keys of plain objects, so it is given numbers.
+  const ids = [...linked.keys()];
+  const graph = new graphlib.Graph();
+  [...linked.values()].forEach(({ inputs }, i) => {
+    graph.setNode(String(i));
+    for (const { node } of inputs) graph.setEdge(String(ids.indexOf(node)), String(i));
+  });
+  const cycles = graphlib.alg.findCycles(graph);
+  for (const cycle of cycles) {
+    const names = cycle.map((i) => ids[Number(i)]).toReversed();
+    const { item } = linked.get(names[0]) as Linked;
+    problems.add(
+      item.place,
+      `the nodes form a cycle: ${[...names, names[0]].join(' → ')}. Remove one of its edges.`,
+    );
+    for (const i of cycle) graph.removeNode(i);
+  }
+  return graphlib.alg.topsort(graph).map((i) => ids[Number(i)]);
+}
+
+/** The key covers the code, the settings, the definitions in use, the inputs' keys and the files' contents. */
+function keyed(id: string, node: Linked, nodes: ReadonlyMap<string, GraphNode>): GraphNode {
+  const { type, item, settings, inputs, definitions, fileHashes } = node;
+  const standIn = (_: string, value: unknown): unknown => {
+    if (value instanceof Port) return [nodeOf({ nodes }, value.node).key, value.name];
+    return typeof value === 'string' ? (fileHashes.get(value) ?? value) : value;
+  };
+  const parts = {
+    'the code': [type.type, type.code],
+    ...Object.fromEntries(Object.entries(settings).map(([name, value]) => [`"${name}"`, value])),
+    ...Object.fromEntries(
+      Object.entries(definitions).map(([name, value]) => [`the definition "${name}"`, value]),
+    ),
+  };
+  const ingredients = mapValues(parts, (value) => sha256(JSON.stringify(value, standIn)));
+  return {
+    id,
+    type,
+    item,
+    settings,
+    inputs,
+    definitions,
+    ingredients,
+    key: sha256(JSON.stringify(ingredients)),
+  };
+}
+
+/** Lets each node look at its settings and at the sketches of its inputs. */
+function checkNodes(nodes: ReadonlyMap<string, GraphNode>, problems: Problems): void {
+  const sketches = new Map<string, Values>();
+  for (const node of nodes.values()) {
+    try {
+      const settings = fillPorts(node.settings, (port) => sketches.get(port.node)?.[port.name]);
+      sketches.set(node.id, node.type.check?.(settings, node.definitions) ?? {});
+    } catch (error) {
+      if (!(error instanceof SettingError)) throw error;
+      blame({ nodes }, node, error, problems);
+    }
+  }
+}
+
+/** `given` is an object of parameter values. Throws an InputError with every mistake. */
+export function loadGraph(documents: Documents, document: Document, given: Item): Graph {
+  const problems = new Problems();
+  const flattener = new Flattener(documents, problems);
+  const ends = flattener.flatten(document, given);
+  const targetOf = (edge: Item): Target => resolveEdge(edge, flattener.drafts, problems);
+
+  const linked = new Map<string, Linked>();
+  for (const [id, draft] of flattener.drafts) {
+    if (draft.kind === 'node')
+      linked.set(id, { ...settle(documents.library, id, draft, targetOf, problems), type: draft.type });
+  }
+  const nodes = new Map<string, GraphNode>();
+  for (const id of sortNodes(linked, problems)) {
+    const node = linked.get(id);
+    if (node?.isSound && node.inputs.every((input) => nodes.has(input.node)))
+      nodes.set(id, keyed(id, node, nodes));
+  }
+  checkNodes(nodes, problems);
+
+  const portsOf = (items: Ends['outputs'], type?: string): Map<string, Port> => {
+    const ports = new Map<string, Port>();
+    for (const [name, item] of items) {
+      const target = item && targetOf(item);
+      if (item === undefined || !(target instanceof Port)) continue;
+      if (type === undefined || target.schema.port === type) ports.set(name, target);
+      else
+        problems.add(
+          item.place,
+          `"${name}" takes an edge of type ${type}, but this one is of type ${target.schema.port}. Connect an output node.`,
+        );
+    }
+    return ports;
+  };
+  const graph = {
+    name: document.name,
+    nodes,
+    outputs: portsOf(ends.outputs),
+    files: portsOf(ends.files, 'file'),
+  };
+  problems.throwIfAny();
+  return graph;
+}

@@ -1,0 +1,78 @@
+/** A pipeline's parameters: what it declares, and the values that they get. */
+import { own } from '../json.js';
+import type { Library } from '../node.js';
+import { describeSchema, type Schema } from '../schema.js';
+import { suggest } from '../suggest.js';
+import type { Document } from './documents.js';
+import { broken, childOf, entriesOf, type Item, inputError, itemOf, type Place } from './item.js';
+import type { Problems } from './problems.js';
+import { validate, validatorFor } from './validate.js';
+
+export interface Param {
+  readonly schema: Schema;
+  readonly isRequired: boolean;
+  readonly place: Place;
+}
+
+/** A declaration with `"$ref": "standard/NAME"` is the standard parameter, plus its own keywords. */
+export function paramSchema(standard: Library['standardParams'], declaration: Item): Schema {
+  const { $ref, ...keywords } = declaration.value as Schema & { $ref?: string };
+  if ($ref === undefined) return keywords;
+  const schema = $ref.startsWith('standard/') ? own(standard, $ref.slice('standard/'.length)) : undefined;
+  if (schema) return { ...schema, ...keywords };
+  const known = Object.keys(standard).map((name) => `standard/${name}`);
+  throw inputError(
+    (childOf(declaration, '$ref') ?? declaration).place,
+    `unknown "$ref" ${JSON.stringify($ref)}. ${suggest($ref, known)}`,
+  );
+}
+
+export function declaredParams(library: Library, { root }: Document): Map<string, Param> {
+  const required = entriesOf(childOf(root, 'required')).map(([, item]) => item);
+  const params = new Map(
+    entriesOf(childOf(root, 'params')).map(([name, declaration]) => {
+      const schema = paramSchema(library.standardParams, declaration);
+      validatorFor(library, schema, declaration.place);
+      return [
+        name,
+        { schema, isRequired: required.some(({ value }) => value === name), place: declaration.place },
+      ];
+    }),
+  );
+  for (const { value, place } of required) {
+    const name = value as string;
+    if (!params.has(name))
+      throw inputError(place, `unknown parameter "${name}" in "required". ${suggest(name, params.keys())}`);
+  }
+  return params;
+}
+
+/** Each declared parameter's value, or nothing if it is not set. */
+export type Bindings = ReadonlyMap<string, Item | undefined>;
+
+/** `given` is an object of values. A null stands for a value that is not given. */
+export function bindParams(library: Library, document: Document, given: Item, problems: Problems): Bindings {
+  const params = declaredParams(library, document);
+  for (const [name, item] of entriesOf(given)) {
+    if (!params.has(name))
+      problems.addUnknown(item, 'parameter', name, params.keys(), ` for ${document.name}`);
+  }
+  const bind = (name: string, { schema, isRequired, place }: Param): Item | undefined => {
+    let item = childOf(given, name);
+    if (item?.isBroken) return item;
+    if (item === undefined || item.value === null) {
+      item = schema.default === undefined ? undefined : itemOf(schema.default, place);
+    }
+    if (item === undefined && isRequired) {
+      problems.add(
+        given.place,
+        `${document.name} needs the parameter "${name}". Give ${describeSchema(schema)}.`,
+      );
+      return broken(given.place);
+    }
+    if (item === undefined) return undefined;
+    const named = { ...item, param: item.param ?? name };
+    return validate(library, schema, named, {}, problems) ? named : broken(item.place);
+  };
+  return new Map([...params].map(([name, param]) => [name, bind(name, param)]));
+}

@@ -1,0 +1,53 @@
+/** What the engine needs to know of a node type, and of the library that it runs. */
+import type { ValidateFunction } from 'ajv';
+import type { TextMistake } from './errors.js';
+import type { NodeSchema, Schema } from './schema.js';
+
+export type Values = Readonly<Record<string, unknown>>;
+export type Definitions = Readonly<Record<string, number | string>>;
+
+export interface NodeContext {
+  /** Aborted when the run is cancelled. */
+  readonly signal: AbortSignal;
+  /** How many threads the node may use. Its result must not depend on this. */
+  readonly threads: number;
+  /** The named formulas that the node's own formulas use. */
+  readonly definitions: Definitions;
+  /** Reports a doubt. It is stored with the result, and shown again when that is reused. */
+  readonly warn: (message: string) => void;
+  /** Reports how much is done, from 0 to 1. */
+  readonly progress: (fraction: number) => void;
+}
+
+export interface NodeType {
+  readonly type: string;
+  readonly schema: NodeSchema;
+  /** Stands for the node's code in cache keys. */
+  readonly code: string;
+  /** It keeps all threads busy, so such nodes take turns. */
+  readonly isExclusive: boolean;
+  /**
+   * Looks for mistakes before anything runs. In place of each input it gets a sketch, which is what
+   * can be known without computing, or nothing. It returns the sketches of its own outputs.
+   */
+  readonly check?: (settings: Values, definitions: Definitions) => Values;
+  readonly compute: (settings: Values, context: NodeContext) => Values | Promise<Values>;
+}
+
+export interface Library {
+  /** The folder that holds its pipeline and case files. */
+  readonly folder: string;
+  readonly nodeTypes: ReadonlyMap<string, NodeType>;
+  readonly fileSchemas: { readonly pipeline: Schema; readonly case: Schema };
+  /** What `"$ref": "standard/NAME"` stands for in a parameter. */
+  readonly standardParams: Readonly<Record<string, Schema>>;
+  /** Validators that were compiled at build time, by the JSON text of their schema. */
+  readonly validators: ReadonlyMap<string, ValidateFunction>;
+  /** The first mistake in a formula, or in a definition that it uses. */
+  readonly checkFormula: (
+    formula: string,
+    definitions: Definitions,
+  ) => (TextMistake & { readonly definition?: string }) | undefined;
+  /** Whether the formula language has a meaning of its own for a name. */
+  readonly isReserved: (name: string) => boolean;
+}

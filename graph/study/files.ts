@@ -1,0 +1,39 @@
+/** Output files appear whole or not at all. */
+import { randomUUID } from 'node:crypto';
+import { accessSync, constants, mkdirSync, rmSync } from 'node:fs';
+import { mkdir, rename, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { causeOf, Failure } from '../errors.js';
+import { inputError, type Place } from '../load/item.js';
+
+/** What a port of type "file" carries: its content, whole or in consecutive parts. */
+export type FileContent = string | Uint8Array | readonly (string | Uint8Array)[];
+
+/** Refuses an unusable folder before anything is computed. */
+export function prepareFolder(folder: string, place: Place): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+    accessSync(folder, constants.W_OK);
+  } catch (error) {
+    throw inputError(
+      place,
+      `cannot write to the folder ${JSON.stringify(folder)}: ${causeOf(error)}. Choose another.`,
+    );
+  }
+}
+
+export async function writeWhole(path: string, content: FileContent): Promise<void> {
+  const draft = join(dirname(path), `.${randomUUID()}.tmp`);
+  const discard = (): void => rmSync(draft, { force: true });
+  process.once('exit', discard);
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(draft, content, { flush: true })
+      .then(() => rename(draft, path))
+      .finally(discard);
+  } catch (error) {
+    throw new Failure(`cannot write ${JSON.stringify(path)}: ${causeOf(error)}.`);
+  } finally {
+    process.off('exit', discard);
+  }
+}

@@ -1,0 +1,230 @@
+/** From a target and the options to the rows that will run, each with its checked graph. */
+import { join } from 'node:path';
+import type { Graph } from '../graph.js';
+import { type Json, quote, sameJson } from '../json.js';
+import type { Document, Documents } from '../load/documents.js';
+import { childOf, entriesOf, type Item, inputError, objectItem } from '../load/item.js';
+import { loadGraph } from '../load/load.js';
+import { declaredParams } from '../load/params.js';
+import { Problems } from '../load/problems.js';
+import { suggest } from '../suggest.js';
+import { type Expectation, expectationsOf } from './expect.js';
+import { axesOf, combinations, folderOf, withoutNames } from './sweep.js';
+
+export interface PlannedRow {
+  readonly study: string | undefined;
+  readonly params: Readonly<Record<string, Json>>;
+  readonly graph: Graph;
+  readonly expectations: readonly Expectation[];
+  /** Below the output folder. */
+  readonly folder: string;
+  /** Rows with the same `series` differ only in `resolution`, and give orders of convergence. */
+  readonly series: string;
+  readonly resolution: number | undefined;
+}
+
+export interface PlannedStudy {
+  readonly name: string | undefined;
+  readonly description: string | undefined;
+  /** The outputs that its table shows; all if not given. */
+  readonly show: readonly string[] | undefined;
+  readonly rows: readonly PlannedRow[];
+}
+
+export interface Plan {
+  /** Whether the result is a table of rows. */
+  readonly isTable: boolean;
+  readonly studies: readonly PlannedStudy[];
+  /** What was left out, and why. */
+  readonly notes: readonly string[];
+}
+
+/** What the caller changes. `params` and `over` are objects, and win over the file. */
+export interface Overrides {
+  readonly params: Item;
+  readonly over: Item;
+  /** The studies to run, or "all". By default those that are not marked as long. */
+  readonly studies: Item;
+}
+
+/** A study takes what it does not say from the top of its file. */
+interface StudySource {
+  readonly name: string | undefined;
+  readonly field: (key: string) => Item | undefined;
+  readonly params: ReadonlyMap<string, Item>;
+}
+
+function sourcesOf({ kind, root }: Document, chosen: Item, notes: Set<string>): StudySource[] {
+  const top = kind === 'case' ? root : undefined;
+  const all = entriesOf(childOf(top, 'studies'));
+  const wanted = chosen.value as string[];
+  const stranger = wanted.find((name) => name !== 'all' && !all.some(([other]) => other === name));
+  if (stranger !== undefined)
+    throw inputError(
+      chosen.place,
+      `unknown study "${stranger}". ${suggest(
+        stranger,
+        all.map(([name]) => name),
+      )}`,
+    );
+  const source = (name?: string, study?: Item): StudySource => ({
+    name,
+    field: (key) => childOf(study, key) ?? (study && key === 'description' ? undefined : childOf(top, key)),
+    params: new Map([...entriesOf(childOf(top, 'params')), ...entriesOf(childOf(study, 'params'))]),
+  });
+  if (all.length === 0) return [source()];
+  const isLeftOut = ([name, study]: [string, Item]): boolean =>
+    wanted.length > 0
+      ? !wanted.includes(name) && !wanted.includes('all')
+      : childOf(study, 'long')?.value === true;
+  const long = wanted.length > 0 ? [] : all.filter(isLeftOut).map(([name]) => name);
+  if (long.length > 0)
+    notes.add(`long studies run only on request, with --study NAME or --study all: ${long.join(', ')}.`);
+  return all.filter((entry) => !isLeftOut(entry)).map(([name, study]) => source(name, study));
+}
+
+class StudyPlanner {
+  private readonly pipeline: Document;
+  private readonly defaults: ReadonlyMap<string, Json | undefined>;
+
+  constructor(
+    private readonly documents: Documents,
+    private readonly document: Document,
+    private readonly source: StudySource,
+    private readonly problems: Problems,
+    private readonly notes: Set<string>,
+  ) {
+    const use = source.field('use');
+    if (document.kind === 'case' && use === undefined) {
+      throw inputError(
+        document.root.place,
+        'a case needs "use": the pipeline to run, such as "laplace-beltrami". A pipeline needs "nodes".',
+      );
+    }
+    this.pipeline = use ? documents.openPipeline(use) : document;
+    this.defaults = new Map(
+      [...declaredParams(documents.library, this.pipeline)].map(([name, { schema }]) => [
+        name,
+        schema.default,
+      ]),
+    );
+  }
+
+  plan(overrides: Overrides): PlannedStudy {
+    const { source, problems } = this;
+    const [ownAxes, extraAxes] = [axesOf(source.field('over')), axesOf(overrides.over)];
+    const set = new Map(entriesOf(overrides.params));
+    const axes = [
+      ...withoutNames(ownAxes, new Set([...set.keys(), ...extraAxes.flatMap(({ names }) => names)])),
+      ...extraAxes,
+    ];
+    const written = combinations(ownAxes).map(({ values }) => new Map([...source.params, ...values]));
+    const entries = entriesOf(source.field('expect')).map(([, entry]) => entry);
+    for (const entry of entries) this.checkReach(entry, written);
+    const writtenRows = new Set(written.map((values) => this.signature(values)));
+
+    const refined = source.field('refine');
+    const refine = (refined?.value as string | undefined) ?? 'cells';
+    if (refined && !this.defaults.has(refine))
+      problems.addUnknown({ ...refined, keyPlace: undefined }, 'parameter', refine, this.defaults.keys());
+    const refinedAxis = axes.findIndex(({ names }) => names.includes(refine));
+    const place =
+      this.document.kind === 'case'
+        ? (source.field('params') ?? this.document.root).place
+        : overrides.params.place;
+
+    const rows = combinations(axes).flatMap((combination): PlannedRow[] => {
+      const values = new Map([...source.params, ...set, ...combination.values]);
+      const graph = problems.attempt(() =>
+        loadGraph(this.documents, this.pipeline, objectItem(values, place)),
+      );
+      if (graph === undefined) return [];
+      const isWritten = writtenRows.has(this.signature(values));
+      if (!isWritten && entries.length > 0)
+        this.notes.add('"expect" is not checked where the options change the case\'s parameters.');
+      const expectations = isWritten
+        ? entries.filter((entry) => this.applies(entry, values)).flatMap(expectationsOf)
+        : [];
+      const resolution = combination.values.get(refine)?.value;
+      return [
+        {
+          study: source.name,
+          params: objectItem(combination.values, place).value as PlannedRow['params'],
+          graph,
+          expectations,
+          folder: join(source.name ?? '', folderOf(axes, combination)),
+          series: [source.name, ...combination.indices.filter((_, axis) => axis !== refinedAxis)].join(),
+          resolution: typeof resolution === 'number' ? resolution : undefined,
+        },
+      ];
+    });
+    for (const { graph, expectations } of rows) {
+      for (const { output, item } of expectations) {
+        if (!graph.outputs.has(output))
+          problems.addUnknown(item, 'output', output, graph.outputs.keys(), ` of ${graph.name}`);
+      }
+    }
+    const description = source.field('description')?.value as string | undefined;
+    const isReshaped = axes.length !== ownAxes.length || extraAxes.length > 0;
+    return {
+      name: source.name,
+      description,
+      show: source.field('show')?.value as string[] | undefined,
+      rows: isReshaped ? rows.map(withoutOrders) : rows,
+    };
+  }
+
+  private valueOf(values: ReadonlyMap<string, Item>, name: string): Json | undefined {
+    return values.get(name)?.value ?? this.defaults.get(name);
+  }
+
+  private signature(values: ReadonlyMap<string, Item>): string {
+    return JSON.stringify([...this.defaults.keys()].map((name) => this.valueOf(values, name)));
+  }
+
+  private applies(entry: Item, values: ReadonlyMap<string, Item>): boolean {
+    return entriesOf(childOf(entry, 'at')).every(([name, { value }]) =>
+      sameJson(this.valueOf(values, name), value),
+    );
+  }
+
+  /** An entry that can never be checked is a mistake, not a pass. */
+  private checkReach(entry: Item, rows: readonly ReadonlyMap<string, Item>[]): void {
+    const at = childOf(entry, 'at');
+    const strangers = entriesOf(at).filter(([name]) => !this.defaults.has(name));
+    for (const [name, item] of strangers)
+      this.problems.addUnknown(item, 'parameter', name, this.defaults.keys(), ' in "at"');
+    if (at && strangers.length === 0 && !rows.some((values) => this.applies(entry, values))) {
+      this.problems.add(
+        at.place,
+        `no row of the case has ${quote(at.value)}. Change "at", or add the values to "over".`,
+      );
+    }
+    if (expectationsOf(entry).length === 0)
+      this.problems.add(entry.place, 'this entry of "expect" names no output. Add one, as in "l2": 1e-4.');
+  }
+}
+
+/** An expected order belongs to the file's own sequence of meshes. */
+const withoutOrders = (row: PlannedRow): PlannedRow => ({
+  ...row,
+  expectations: row.expectations.filter(({ of }) => of !== 'order'),
+});
+
+/** Throws an InputError with the mistakes of all rows. */
+export function planRun(documents: Documents, document: Document, overrides: Overrides): Plan {
+  const problems = new Problems();
+  const notes = new Set<string>();
+  const studies = sourcesOf(document, overrides.studies, notes).flatMap(
+    (source) =>
+      problems.attempt(() =>
+        new StudyPlanner(documents, document, source, problems, notes).plan(overrides),
+      ) ?? [],
+  );
+  problems.throwIfAny();
+  const isTable =
+    studies.length !== 1 ||
+    studies[0].name !== undefined ||
+    Object.keys(studies[0].rows[0].params).length > 0;
+  return { isTable, studies, notes: [...notes] };
+}

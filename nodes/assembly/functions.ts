@@ -1,0 +1,111 @@
+/** The tensor algebra and calculus of the form language. */
+import { add, type Expr, mul, sum, times } from '../../numerics/formula/expression.js';
+import {
+  type Call,
+  meaning,
+  pairwise,
+  requireArguments,
+  type Scope,
+} from '../../numerics/formula/meaning.js';
+import { FormulaError } from '../../numerics/formula/syntax.js';
+import {
+  contract,
+  cross,
+  describeShape,
+  entries,
+  isScalar,
+  type Matrix,
+  mapEntries,
+  norm,
+  shapeOf,
+  type Tensor,
+  tangential,
+  transpose,
+  type Vector,
+} from '../../numerics/formula/tensor.js';
+
+type FormFunction = (call: Call, scope: Scope) => Tensor;
+
+/** A function of the values of its arguments. It returns nothing if their shapes do not suit it. */
+function ofValues(
+  arity: number,
+  wanted: string,
+  apply: (args: Tensor[], call: Call) => Tensor | undefined,
+): FormFunction {
+  return (call, scope) => {
+    requireArguments(call, arity);
+    const args = call.args.map((arg) => meaning(arg, scope));
+    const result = apply(args, call);
+    if (result !== undefined) return result;
+    throw new FormulaError(
+      `${call.name} takes ${wanted}, not ${args.map(describeShape).join(' and ')}.`,
+      call.offset,
+    );
+  };
+}
+
+const isMatrix = (t: Tensor): t is Matrix => shapeOf(t).length === 2;
+const isSquare = (t: Tensor): t is Matrix => isMatrix(t) && t.length === t[0].length;
+const isSpatial = (t: Tensor): t is Vector => shapeOf(t).join() === '3';
+
+/** The sum over equal values of the last two indices. */
+const traceOf = (t: Tensor): Tensor =>
+  isMatrix(t) ? sum(t.map((row, i) => row[i])) : (t as readonly Tensor[]).map(traceOf);
+
+export const ALGEBRA: ReadonlyMap<string, FormFunction> = new Map([
+  [
+    'dot',
+    ofValues(2, 'vectors or matrices of matching size', ([a, b]) =>
+      !isScalar(a) && !isScalar(b) && shapeOf(a).at(-1) === b.length ? contract(a, b) : undefined,
+    ),
+  ],
+  [
+    'inner',
+    ofValues(2, 'two values of one shape', ([a, b], { offset }) => sum(entries(pairwise(a, b, offset, mul)))),
+  ],
+  [
+    'outer',
+    ofValues(2, 'two vectors', ([a, b]) =>
+      shapeOf(a).length === 1 && shapeOf(b).length === 1
+        ? mapEntries(a, (x) => mapEntries(b, (y) => mul(x, y)))
+        : undefined,
+    ),
+  ],
+  [
+    'cross',
+    ofValues(2, 'two vectors of 3', ([a, b]) => (isSpatial(a) && isSpatial(b) ? cross(a, b) : undefined)),
+  ],
+  ['norm', ofValues(1, 'any value', ([a]) => norm(entries(a)))],
+  ['trace', ofValues(1, 'a square matrix', ([a]) => (isSquare(a) ? traceOf(a) : undefined))],
+  ['transpose', ofValues(1, 'a matrix', ([a]) => (isMatrix(a) ? transpose(a) : undefined))],
+  [
+    'sym',
+    ofValues(1, 'a square matrix', ([a], { offset }) =>
+      isSquare(a) ? pairwise(a, transpose(a), offset, (x, y) => times(0.5, add(x, y))) : undefined,
+    ),
+  ],
+]);
+
+/** grad adds a last index for the direction; div sums the last index against it. sgrad and sdiv use only tangential directions. */
+export function calculus(
+  gradients: (roots: readonly Expr[]) => Vector[],
+  normal: (offset: number) => Vector,
+): Map<string, FormFunction> {
+  const gradient = (t: Tensor, { name, offset }: Call): Tensor | undefined => {
+    if (shapeOf(t).length > 3) return undefined;
+    const all = gradients(entries(t));
+    const n = name.startsWith('s') ? normal(offset) : undefined;
+    return mapEntries(t, (_, i) => (n ? tangential(all[i], n) : all[i]));
+  };
+  const grad = ofValues(1, 'a value with at most three indices', ([t], call) => gradient(t, call));
+  const div = ofValues(1, 'a vector of 3 or a matrix with 3 columns', ([t], call) => {
+    const full = shapeOf(t).at(-1) === 3 ? gradient(t, call) : undefined;
+    return full && traceOf(full);
+  });
+  return new Map([
+    ['grad', grad],
+    ['sgrad', grad],
+    ['div', div],
+    ['sdiv', div],
+  ]);
+}

@@ -1,0 +1,61 @@
+/** Assembled matrices and vectors, and the order of their unknowns. */
+import { sharedInt32 } from '../../numerics/parallel/shared.js';
+import type { IndexLists, SparseMatrix } from '../../numerics/sparse/matrix.js';
+import { cellCountOf, sameMesh } from '../mesh/mesh.js';
+import { elementSize } from '../space/element.js';
+import { dofCountOf, type Space } from '../space/space.js';
+
+/** Named spaces. The unknowns of each follow those of the one before. */
+export type Layout = Readonly<Record<string, Space>>;
+
+export interface Vector {
+  readonly test: Layout;
+  readonly values: Float64Array;
+}
+
+export interface Matrix {
+  readonly test: Layout;
+  readonly trial: Layout;
+  readonly isSymmetric: boolean;
+  readonly entries: SparseMatrix;
+}
+
+export const unknownsOf = (layout: Layout): number =>
+  Object.values(layout).reduce((count, space) => count + dofCountOf(space), 0);
+
+export function sameSpaces(a: Layout, b: Layout): boolean {
+  const [these, those] = [Object.values(a), Object.values(b)];
+  const same = (space: Space, other: Space): boolean =>
+    space.degree === other.degree &&
+    space.components === other.components &&
+    sameMesh(space.mesh, other.mesh);
+  return these.length === those.length && these.every((space, i) => same(space, those[i]));
+}
+
+/** The number of unknowns of one cell. */
+export const cellSizeOf = (layout: Layout): number =>
+  Object.values(layout).reduce((size, { degree, components }) => size + components * elementSize(degree), 0);
+
+/** The unknowns of each cell or, if `pairs` is given, of each pair of cells: by side, space, component and node. */
+export function unknownLists(layout: Layout, pairs?: Int32Array): IndexLists {
+  const spaces = Object.values(layout);
+  const cellSize = cellSizeOf(layout);
+  if (pairs === undefined && spaces.length === 1 && spaces[0].components === 1)
+    return { indices: spaces[0].cellNodes, size: cellSize };
+  const count = pairs?.length ?? cellCountOf(spaces[0].mesh);
+  const indices = sharedInt32(count * cellSize);
+  let [first, offset] = [0, 0];
+  for (const space of spaces) {
+    const { cellNodes, components } = space;
+    const size = elementSize(space.degree);
+    for (let component = 0; component < components; component++, offset += size) {
+      for (let i = 0; i < count; i++) {
+        const nodes = size * (pairs ? pairs[i] : i);
+        for (let j = 0; j < size; j++)
+          indices[i * cellSize + offset + j] = first + components * cellNodes[nodes + j] + component;
+      }
+    }
+    first += dofCountOf(space);
+  }
+  return { indices, size: pairs ? 2 * cellSize : cellSize };
+}

@@ -1,0 +1,39 @@
+import { builtin } from '../builtin.js';
+import { type Sketch, withinMemory } from '../mesh/budget.js';
+import { elementSize } from '../space/element.js';
+import { assembleMatrix, assembleVector } from './assembler.js';
+import { checkForm } from './sketch.js';
+
+/** The entries of a scalar matrix per tetrahedron: its own, less those that it shares through 1.67 faces, plus those of 0.67 edges. */
+const entriesPerCell = (degree: number): number =>
+  elementSize(degree) ** 2 - 1.67 * (((degree + 1) * (degree + 2)) / 2) ** 2 + 0.67 * (degree + 1) ** 2;
+
+function matrixSketch(spaces: readonly (Sketch | undefined)[]): Sketch | undefined {
+  const known = spaces.filter((space) => space !== undefined);
+  if (known.length < spaces.length) return undefined;
+  const width = known.reduce(
+    (total, { degree, components }) => total + components * Math.sqrt(entriesPerCell(degree)),
+    0,
+  );
+  return withinMemory({ ...known[0], bytesPerCell: known[0].bytesPerCell + 12 * width ** 2 });
+}
+
+export const matrixNode = builtin('assemble.matrix', {
+  check(settings, definitions) {
+    checkForm(settings, definitions);
+    return { matrix: matrixSketch(Object.values(settings.trial)) };
+  },
+  compute: async ({ form, quadrature, ...given }, context) => ({
+    matrix: await assembleMatrix(context, { ...given, definitions: context.definitions }, form, quadrature),
+  }),
+});
+
+export const vectorNode = builtin('assemble.vector', {
+  check(settings, definitions) {
+    checkForm(settings, definitions);
+    return {};
+  },
+  compute: async ({ form, quadrature, ...given }, context) => ({
+    vector: await assembleVector(context, { ...given, definitions: context.definitions }, form, quadrature),
+  }),
+});

@@ -1,0 +1,92 @@
+/** Walks the quadrature points of an integral, and stops at the first where the integrand has no finite value. */
+import { SettingError } from '../../graph/errors.js';
+import { evaluate } from '../../numerics/formula/expression.js';
+import { COORDINATES, readFormula } from '../../numerics/formula/formula.js';
+import type { Arena } from '../../numerics/kernels/arena.js';
+import type { Geometry } from '../geometry/geometry.js';
+import { MEASURES } from '../geometry/measures.js';
+import type { Facets } from '../mesh/faces.js';
+import { vertexOf } from '../mesh/mesh.js';
+import { describePoint } from '../shape/shape.js';
+import { Batch, type Domain } from '../space/batch.js';
+import { XI } from '../space/symbols.js';
+import type { Integral } from './integral.js';
+import { type Context, isField } from './scope.js';
+
+class NotFinite extends Error {
+  /** The point on the undeformed mesh, then the vertices of its cell. */
+  constructor(readonly points: readonly ArrayLike<number>[]) {
+    super('An integrand is not finite.');
+  }
+}
+
+export class QuadraturePoints {
+  readonly batch: Batch;
+  private readonly domain: Domain;
+
+  constructor(
+    { measure, rule, plan }: Integral,
+    private readonly geometry: Geometry,
+    facets: Facets | undefined,
+    arena: Arena,
+  ) {
+    this.batch = new Batch(plan, arena);
+    this.domain = MEASURES[measure].domain(rule, geometry, facets);
+  }
+
+  /** `use` gets the first item of each batch. */
+  sweep(from: number, to: number, use: (first: number) => void): void {
+    const { batch } = this;
+    const { firstOutput, columnCount } = batch.plan;
+    batch.sweep(this.domain, from, to, (first) => {
+      const point = batch.kernels.firstNotFinite(
+        batch.addressOf(firstOutput),
+        columnCount - firstOutput,
+        batch.pointCount,
+      );
+      if (point >= 0) throw new NotFinite(this.placeOf(point));
+      use(first);
+    });
+  }
+
+  private placeOf(point: number): ArrayLike<number>[] {
+    const { batch } = this;
+    const { mesh } = this.geometry;
+    const cell = batch.cells[2 * (batch.starts.findIndex((start) => start > point) - 1)];
+    const [origin, ...others] = [0, 1, 2, 3].map((i) => vertexOf(mesh, mesh.cells[4 * cell + i]));
+    const place = origin.map((start, axis) =>
+      others.reduce((x, vertex, i) => x + batch.column(XI[0] + i)[point] * (vertex[axis] - start), start),
+    );
+    return [place, origin, ...others];
+  }
+}
+
+/** Runs an assembly, and puts an integrand without a value down to the coefficient that has none. */
+export async function explainingGaps<T>(context: Context, assembly: () => Promise<T>): Promise<T> {
+  try {
+    return await assembly();
+  } catch (error) {
+    if (!(error instanceof NotFinite)) throw error;
+    const near = describePoint(error.points[0], context.on.mesh.box);
+    for (const point of error.points) {
+      for (const [name, value] of Object.entries(context.with ?? {})) {
+        const expressions = isField(value)
+          ? []
+          : [value].flat().map((formula) => readFormula(formula, context.definitions));
+        const [bad] = evaluate(expressions, (axis) => point[COORDINATES.indexOf(axis)]).filter(
+          (result) => !Number.isFinite(result),
+        );
+        if (bad === undefined) continue;
+        const what = Number.isNaN(bad) ? 'not a number' : 'infinite';
+        throw new SettingError(
+          ['with', name],
+          `the formula is ${what} near ${near}. It needs a value on the whole surface.`,
+        );
+      }
+    }
+    throw new SettingError(
+      ['form'],
+      `the integrand is not finite near ${near}. Check it, and the derivatives of its formulas, for a division by zero or an overflow.`,
+    );
+  }
+}

@@ -1,0 +1,93 @@
+/** Sums and maxima over the quadrature points. */
+import type { Expr } from '../../numerics/formula/expression.js';
+import { sharedFloat64 } from '../../numerics/parallel/shared.js';
+import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/parallel/task.js';
+import { inParallel, type Team } from '../../numerics/parallel/team.js';
+import type { Geometry } from '../geometry/geometry.js';
+import { MEASURES, type MeasureName } from '../geometry/measures.js';
+import { chunksOf } from '../mesh/colouring.js';
+import type { Facets } from '../mesh/faces.js';
+import { cellCountOf } from '../mesh/mesh.js';
+import { FormReader, type FormText } from './form.js';
+import { compileValues, type Integral, type Quadrature } from './integral.js';
+import { explainingGaps, QuadraturePoints } from './points.js';
+import type { Context } from './scope.js';
+
+interface ReductionData {
+  readonly integral: Integral;
+  readonly geometry: Geometry;
+  readonly facets: Facets | undefined;
+  readonly chunks: Chunks;
+  /** The first outputs are added up; of the others the greatest is kept. */
+  readonly sums: number;
+  /** For each chunk, a number for each output. */
+  readonly results: Float64Array;
+}
+
+const reductionTask = defineTask(
+  'reduce',
+  ({ integral, geometry, facets, chunks, sums, results }: ReductionData, scratch) => {
+    const points = new QuadraturePoints(integral, geometry, facets, scratch);
+    const outputs = points.batch.outputs();
+    const gather = (chunk: number): void => {
+      const { pointCount } = points.batch;
+      outputs.forEach((column, i) => {
+        let result = results[chunk * outputs.length + i];
+        if (i < sums) for (let point = 0; point < pointCount; point++) result += column[point];
+        else
+          for (let point = 0; point < pointCount; point++) if (column[point] > result) result = column[point];
+        results[chunk * outputs.length + i] = result;
+      });
+    };
+    return {
+      reduce: (chunk: number): void =>
+        points.sweep(chunkStart(chunks, chunk), chunkStart(chunks, chunk + 1), () => gather(chunk)),
+    };
+  },
+);
+
+/** In one pass: the sum of each of the weighted `integrands`, then the greatest of each of `sizes`, which are not negative. */
+export async function reduce(
+  team: Team,
+  reader: FormReader,
+  measure: MeasureName,
+  integrands: readonly Expr[],
+  sizes: readonly Expr[],
+  quadrature?: Quadrature,
+): Promise<number[]> {
+  const geometry = reader.context.on;
+  const outputs = [...integrands, ...sizes];
+  const facets = await MEASURES[measure].facets?.(team, geometry);
+  const chunks = chunksOf(facets ? facets.cells.length / 2 : cellCountOf(geometry.mesh));
+  const results = sharedFloat64(chunkCount(chunks) * outputs.length);
+  const data = {
+    integral: compileValues(reader, measure, outputs, quadrature),
+    geometry,
+    facets,
+    chunks,
+    sums: integrands.length,
+    results,
+  };
+  await explainingGaps(reader.context, () =>
+    inParallel(team, reductionTask, data, (loop) => loop('reduce', chunkCount(chunks))),
+  );
+  return outputs.map((_, i) =>
+    results
+      .filter((__, k) => k % outputs.length === i)
+      .reduce((a, b) => (i < integrands.length ? a + b : Math.max(a, b)), 0),
+  );
+}
+
+/** The value of a form that has no trial or test function. */
+export async function integrate(
+  team: Team,
+  context: Context,
+  form: FormText,
+  quadrature?: Quadrature,
+): Promise<number> {
+  const reader = new FormReader(context);
+  let total = 0;
+  for (const [measure, integrand] of reader.read(form))
+    total += (await reduce(team, reader, measure, [integrand], [], quadrature))[0];
+  return total;
+}

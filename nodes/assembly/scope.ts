@@ -1,0 +1,218 @@
+/** What the names in a form mean. */
+import { add, type Expr, sub, times } from '../../numerics/formula/expression.js';
+import {
+  BUILT_IN_NAMES,
+  type Definitions,
+  type Formula,
+  gradientOf,
+  POSITION,
+  readFormula,
+} from '../../numerics/formula/formula.js';
+import {
+  type Call,
+  meaning,
+  pairwise,
+  requireArguments,
+  type Scope,
+} from '../../numerics/formula/meaning.js';
+import { FormulaError } from '../../numerics/formula/syntax.js';
+import {
+  cross,
+  entries,
+  IDENTITY,
+  mapEntries,
+  multiply,
+  type Tensor,
+  tangential,
+  unit,
+  type Vector,
+} from '../../numerics/formula/tensor.js';
+import type { Chart } from '../geometry/frame.js';
+import type { Geometry } from '../geometry/geometry.js';
+import { MEASURES, type MeasureName } from '../geometry/measures.js';
+import { levelsetOf, type Shape } from '../shape/shape.js';
+import { elementSize } from '../space/element.js';
+import type { Field } from '../space/space.js';
+import { atPoint, footPoint } from '../transfer/extension.js';
+import { ALGEBRA, calculus } from './functions.js';
+import { cellSizeOf, type Layout } from './layout.js';
+
+export type Coefficient = Formula | readonly Formula[] | Field;
+
+export const isField = (coefficient: Coefficient): coefficient is Field =>
+  typeof coefficient === 'object' && 'space' in coefficient;
+
+/** What a form's text refers to. */
+export interface Context {
+  readonly on: Geometry;
+  /** The exact surface, which `extend` needs. */
+  readonly shape?: Omit<Shape, 'box'>;
+  readonly with?: Readonly<Record<string, Coefficient>>;
+  readonly definitions: Definitions;
+  readonly trial?: Layout;
+  readonly test?: Layout;
+}
+
+type Name = readonly [string, (offset: number) => Tensor];
+
+const scalarOrVector = (components: Vector): Tensor => (components.length === 1 ? components[0] : components);
+
+function refuse(message: string): (offset: number) => never {
+  return (offset) => {
+    throw new FormulaError(message, offset);
+  };
+}
+
+function normalNames(normal: (offset: number) => Vector): Name[] {
+  const projector = (offset: number): Tensor => {
+    const n = normal(offset);
+    return IDENTITY.map((row) => tangential(row, n));
+  };
+  return [
+    ['n', normal],
+    ['P', projector],
+  ];
+}
+
+/** The scopes of one form. Names that the user binds come last, so a new built-in name never breaks a form. */
+export class Scopes {
+  private readonly formulas: readonly Name[];
+  private readonly fields: readonly (readonly [string, Field])[];
+
+  constructor(
+    private readonly context: Context,
+    private readonly chart: Chart,
+  ) {
+    const coefficients = Object.entries(context.with ?? {});
+    const read = (formula: Formula): Expr => readFormula(formula, context.definitions);
+    this.fields = coefficients.flatMap(([name, value]) => (isField(value) ? [[name, value] as const] : []));
+    this.formulas = coefficients.flatMap(([name, value]): Name[] => {
+      if (isField(value)) return [];
+      const tensor = typeof value === 'object' ? value.map(read) : read(value);
+      return [[name, () => tensor]];
+    });
+  }
+
+  /** The scope under an integral or, without a measure, at a point of the surface. */
+  of(measure?: MeasureName): Scope {
+    return this.onSide(measure, measure !== undefined && MEASURES[measure].facets ? undefined : 0);
+  }
+
+  /** On a facet, `side` is only known inside jump and avg. */
+  private onSide(measure: MeasureName | undefined, side: number | undefined): Scope {
+    const { chart } = this;
+    const sided = <T>(name: string, value: (known: number) => T): ((offset: number) => T) =>
+      side === undefined
+        ? refuse(`"${name}" has two values in an integral over ${measure}. Put it inside jump(…) or avg(…).`)
+        : () => value(side);
+    const normal = sided('n', (known) => chart.frame(known).normal);
+    const facetOnly = (name: string, wanted: MeasureName, value: (offset: number) => Tensor): Name => [
+      name,
+      measure === wanted ? value : refuse(`"${name}" has a meaning only in an integral over ${wanted}.`),
+    ];
+    const names: Name[] = [
+      ...normalNames(normal),
+      [
+        'h',
+        () =>
+          side === undefined
+            ? times(0.5, add(chart.frame(0).size, chart.frame(1).size))
+            : chart.frame(side).size,
+      ],
+      facetOnly('nf', 'df', () => unit(multiply(chart.frame(0).cofactor, chart.symbols.direction(0)))),
+      facetOnly(
+        'm',
+        'de',
+        sided('m', (known) =>
+          cross(
+            unit(multiply(chart.frame(known).jacobian, chart.symbols.direction(known))),
+            chart.frame(known).normal,
+          ),
+        ),
+      ),
+      ...this.fields.map(
+        ([name, field]): Name => [
+          name,
+          sided(name, (known) => scalarOrVector(chart.symbols.field(field, known))),
+        ],
+      ),
+      ...this.unknowns().map(([name, value]): Name => [name, sided(name, value)]),
+    ];
+    const across =
+      (combine: (a: Expr, b: Expr) => Expr) =>
+      (call: Call): Tensor => {
+        if (side !== undefined)
+          throw new FormulaError(
+            `${call.name} needs two sides: use it once, in an integral over df or de.`,
+            call.offset,
+          );
+        requireArguments(call, 1);
+        const [a, b] = [0, 1].map((each) => meaning(call.args[0], this.onSide(measure, each)));
+        return pairwise(a, b, call.offset, combine);
+      };
+    return this.scope(names, [
+      ...calculus((roots) => chart.gradients(roots), normal),
+      ['jump', across(sub)],
+      ['avg', across((a, b) => times(0.5, add(a, b)))],
+      ['extend', (call) => this.extend(call)],
+    ]);
+  }
+
+  /** The trial and test functions, each by side. */
+  private unknowns(): (readonly [string, (side: number) => Tensor])[] {
+    return (['trial', 'test'] as const).flatMap((role) => {
+      const layout = this.context[role] ?? {};
+      let next = 0;
+      return Object.entries(layout).map(([name, { degree, components }]) => {
+        const offsets = Array.from(
+          { length: components },
+          (_, component) => next + component * elementSize(degree),
+        );
+        next += components * elementSize(degree);
+        const onSide = (side: number): Vector =>
+          offsets.map((offset) =>
+            this.chart.symbols.basis({ role, degree, offset: offset + side * cellSizeOf(layout) }, side),
+          );
+        return [name, (side: number): Tensor => scalarOrVector(onSide(side))] as const;
+      });
+    });
+  }
+
+  /** The argument is read on the exact surface, with its normal, and taken at the foot of each point. */
+  private extend(call: Call): Tensor {
+    requireArguments(call, 1);
+    if (this.context.shape === undefined)
+      throw new FormulaError('extend needs the exact surface. Give the node a "shape".', call.offset);
+    const levelset = levelsetOf(this.context.shape);
+    const normal = unit(gradientOf(levelset));
+    const discrete = [...this.fields, ...this.unknowns()].map(
+      ([name]): Name => [name, refuse(`extend takes formulas only, but "${name}" lives on the mesh.`)],
+    );
+    const exact = this.scope(
+      [...normalNames(() => normal), ...discrete],
+      calculus(
+        (roots) => roots.map(gradientOf),
+        () => normal,
+      ),
+    );
+    const value = meaning(call.args[0], exact);
+    const extended = atPoint(entries(value), footPoint(levelset, this.chart.frame().size));
+    return mapEntries(value, (_, i) => extended[i]);
+  }
+
+  private scope(
+    names: readonly Name[],
+    functions: Iterable<readonly [string, (call: Call, scope: Scope) => Tensor]>,
+  ): Scope {
+    return {
+      names: new Map<string, Name[1]>([
+        ...BUILT_IN_NAMES,
+        ['X', () => POSITION],
+        ['I', () => IDENTITY],
+        ...names,
+        ...this.formulas,
+      ]),
+      functions: new Map([...ALGEBRA, ...functions]),
+    };
+  }
+}

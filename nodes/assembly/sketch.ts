@@ -1,0 +1,71 @@
+/** Checks a form before anything is computed, on empty stand-ins for its spaces and fields. */
+import type { Definitions, Formula } from '../../numerics/formula/formula.js';
+import { parse } from '../../numerics/formula/syntax.js';
+import type { Sketch } from '../mesh/budget.js';
+import { blaming } from '../shape/shape.js';
+import type { Space } from '../space/space.js';
+import { FormReader, type FormText } from './form.js';
+import type { Coefficient } from './scope.js';
+
+type Sketches<T = never> = Readonly<Record<string, Sketch | T | undefined>>;
+
+export interface SketchedContext {
+  readonly shape?: unknown;
+  readonly with?: Sketches<Formula | readonly Formula[]>;
+  readonly trial?: Sketches;
+  readonly test?: Sketches;
+}
+
+const [NO_NUMBERS, NO_INDICES] = [new Float64Array(), new Int32Array()];
+const mesh = { vertices: NO_NUMBERS, cells: NO_INDICES, box: { low: [], high: [] } };
+
+const emptySpace = ({ degree, components }: Sketch): Space => ({
+  mesh,
+  degree,
+  components,
+  nodeCount: 0,
+  cellNodes: NO_INDICES,
+  points: NO_NUMBERS,
+});
+
+function standIns<T, S>(
+  sketches: Readonly<Record<string, T | undefined>> = {},
+  standIn: (sketch: T) => S,
+): Record<string, S> | undefined {
+  const known = Object.entries(sketches).flatMap(([name, sketch]) =>
+    sketch === undefined ? [] : [[name, standIn(sketch)] as const],
+  );
+  return known.length === Object.keys(sketches).length ? Object.fromEntries(known) : undefined;
+}
+
+/** A reader for the sketched context, or nothing if the shape of some input is not known yet. */
+export function sketchReader(sketched: SketchedContext, definitions: Definitions): FormReader | undefined {
+  const [trial, test] = [standIns(sketched.trial, emptySpace), standIns(sketched.test, emptySpace)];
+  const coefficients = standIns(
+    sketched.with,
+    (value): Coefficient =>
+      typeof value === 'object' && 'degree' in value
+        ? { space: emptySpace(value), values: NO_NUMBERS }
+        : value,
+  );
+  const shape = 'shape' in sketched ? { levelset: 'x', definitions } : undefined;
+  return (
+    trial &&
+    test &&
+    coefficients &&
+    new FormReader({ on: { mesh, levels: NO_NUMBERS }, shape, with: coefficients, definitions, trial, test })
+  );
+}
+
+export function checkForm(
+  sketched: SketchedContext & { readonly form: FormText },
+  definitions: Definitions,
+): void {
+  const { form } = sketched;
+  [form]
+    .flat()
+    .forEach((text, i) =>
+      blaming(typeof form === 'string' ? ['form'] : ['form', String(i)], () => parse(text)),
+    );
+  sketchReader(sketched, definitions)?.read(form);
+}

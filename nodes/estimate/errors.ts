@@ -1,0 +1,94 @@
+/** The errors of a solution, on the discrete surface, against an exact one that is extended along normals. */
+import { SettingError } from '../../graph/errors.js';
+import { ZERO } from '../../numerics/formula/expression.js';
+import { meaning, scalar } from '../../numerics/formula/meaning.js';
+import { parse } from '../../numerics/formula/syntax.js';
+import { sharedCopy } from '../../numerics/parallel/shared.js';
+import type { Team } from '../../numerics/parallel/team.js';
+import { assembleVector } from '../assembly/assembler.js';
+import { FormReader } from '../assembly/form.js';
+import type { Quadrature } from '../assembly/integral.js';
+import { reduce } from '../assembly/reduce.js';
+import type { Context } from '../assembly/scope.js';
+import { builtin } from '../builtin.js';
+import { requireMesh } from '../mesh/mesh.js';
+import { type Parts, partMeans, subtractByPart } from '../solve/floating.js';
+import type { Field } from '../space/space.js';
+
+const SQUARES = [
+  'inner(u - extend(exact), u - extend(exact)) * ds',
+  'inner(sgrad(u - extend(exact)), sgrad(u - extend(exact))) * ds',
+  'inner(dot(grad(u), extend(n)), dot(grad(u), extend(n))) * ds',
+];
+const DISTANCE = 'norm(X - extend(X))';
+
+/** The solution plus the constants that give it the exact solution's mean on each floating part. */
+async function matchMeans(
+  team: Team,
+  context: Context,
+  u: Field,
+  parts: Parts,
+  quadrature?: Quadrature,
+): Promise<Field> {
+  if (parts.length === 0) return u;
+  const tested = { ...context, test: { v: u.space }, with: { ...context.with, u } };
+  const gaps = await assembleVector(team, tested, '(u - extend(exact)) * v * ds', quadrature);
+  const weights = await assembleVector(team, tested, 'v * ds', quadrature);
+  const values = sharedCopy(u.values);
+  subtractByPart(
+    values,
+    parts,
+    partMeans(parts, (i) => gaps.values[i], weights.values),
+    () => 1,
+  );
+  return { ...u, values };
+}
+
+export const errorsNode = builtin('errors', {
+  async compute({ on, shape, solution, exact, floating = new Int32Array(), quadrature }, context) {
+    const { mesh, components } = solution.space;
+    const formulas = [exact].flat();
+    requireMesh(on.mesh, mesh, ['solution']);
+    if (formulas.length !== components) {
+      throw new SettingError(
+        ['exact'],
+        `the solution has ${components} components, so give as many formulas, not ${formulas.length}.`,
+      );
+    }
+    if (floating.length > 0 && (components > 1 || floating.length !== solution.values.length)) {
+      throw new SettingError(
+        ['floating'],
+        'it must come from the solve that gave this solution, and that must be a single scalar.',
+      );
+    }
+    const given = {
+      on,
+      shape,
+      with: { exact: components === 1 ? formulas[0] : formulas },
+      definitions: context.definitions,
+    };
+    try {
+      const u = await matchMeans(context, given, solution, floating, quadrature);
+      const reader = new FormReader({ ...given, with: { ...given.with, u } });
+      const squares = SQUARES.map((form) => reader.read(form).get('ds') ?? ZERO);
+      const gap = reader.chart.locate([scalar(meaning(parse(DISTANCE), reader.scopes.of()), 0)]);
+      const [l2, h1, normalDerivative, distance] = await reduce(
+        context,
+        reader,
+        'ds',
+        squares,
+        gap,
+        quadrature,
+      );
+      return {
+        l2: Math.sqrt(l2),
+        h1: Math.sqrt(h1),
+        normalDerivative: Math.sqrt(normalDerivative),
+        distance,
+      };
+    } catch (error) {
+      // The forms are this node's own, so what is wrong with them is wrong with the exact solution.
+      throw error instanceof SettingError ? new SettingError(['exact'], error.message) : error;
+    }
+  },
+});

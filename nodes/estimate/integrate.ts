@@ -1,0 +1,13 @@
+import { integrate } from '../assembly/reduce.js';
+import { checkForm } from '../assembly/sketch.js';
+import { builtin } from '../builtin.js';
+
+export const integrateNode = builtin('integrate', {
+  check(settings, definitions) {
+    checkForm(settings, definitions);
+    return {};
+  },
+  compute: async ({ form, quadrature, ...given }, context) => ({
+    value: await integrate(context, { ...given, definitions: context.definitions }, form, quadrature),
+  }),
+});

@@ -1,0 +1,101 @@
+/** The flat piece of surface in one tetrahedron: a triangle or a quadrilateral. */
+import type { Geometry } from './geometry.js';
+
+/** The vertices of the reference cell, three coordinates each. */
+export const REFERENCE_VERTICES: Float64Array = Float64Array.of(0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1);
+
+function isEven(permutation: readonly number[]): boolean {
+  return permutation.flatMap((a, i) => permutation.slice(i + 1).filter((b) => b < a)).length % 2 === 0;
+}
+
+/**
+ * For each set of negative vertices, the edges that carry the piece's corners, each as a negative
+ * vertex and another. They run anticlockwise when seen from the positive side.
+ */
+const CUT_EDGES: readonly Uint8Array[] = Array.from({ length: 16 }, (_, negatives) => {
+  const [inner, outer] = [1, 0].map((bit) =>
+    [0, 1, 2, 3].filter((vertex) => ((negatives >> vertex) & 1) === bit),
+  );
+  const [a, b, c, d] = [...inner, ...outer];
+  const edges = [
+    [],
+    [
+      [a, b],
+      [a, c],
+      [a, d],
+    ],
+    [
+      [a, c],
+      [a, d],
+      [b, d],
+      [b, c],
+    ],
+    [
+      [a, d],
+      [b, d],
+      [c, d],
+    ],
+    [],
+  ][inner.length];
+  return Uint8Array.from((isEven([a, b, c, d]) ? edges : edges.toReversed()).flat());
+});
+
+export class Cut {
+  /** The number of corners: 0, 3 or 4. Triangle t has the corners 0, t + 1 and t + 2. */
+  count = 0;
+  /** The two vertices, by their place in the cell, between which each corner lies. */
+  edges: Uint8Array = CUT_EDGES[0];
+  /** The reference coordinates of the corners. */
+  readonly corners = new Float64Array(12);
+  private readonly values = new Float64Array(4);
+
+  constructor(private readonly geometry: Pick<Geometry, 'mesh' | 'levels'>) {}
+
+  /** Turns to a cell. A zero counts as positive. */
+  of(cell: number): this {
+    const { values, corners } = this;
+    const { levels, mesh } = this.geometry;
+    let negatives = 0;
+    for (let i = 0; i < 4; i++) {
+      values[i] = levels[mesh.cells[4 * cell + i]];
+      negatives |= Number(values[i] < 0) << i;
+    }
+    const edges = CUT_EDGES[negatives];
+    this.edges = edges;
+    this.count = edges.length >> 1;
+    for (let corner = 0; corner < this.count; corner++) {
+      const a = edges[2 * corner];
+      const b = edges[2 * corner + 1];
+      const t = values[a] / (values[a] - values[b]);
+      for (let axis = 0; axis < 3; axis++) {
+        corners[3 * corner + axis] =
+          (1 - t) * REFERENCE_VERTICES[3 * a + axis] + t * REFERENCE_VERTICES[3 * b + axis];
+      }
+    }
+    return this;
+  }
+
+  /** A reference coordinate of the point with the coordinates (s, t) in a triangle. */
+  coordinate(triangle: number, s: number, t: number, axis: number): number {
+    const { corners } = this;
+    const origin = corners[axis];
+    return (
+      origin +
+      s * (corners[3 * triangle + 3 + axis] - origin) +
+      t * (corners[3 * triangle + 6 + axis] - origin)
+    );
+  }
+
+  /** Twice the reference area of a triangle. */
+  doubleArea(triangle: number): number {
+    const { corners: c } = this;
+    const at = 3 * triangle + 3;
+    const ax = c[at] - c[0];
+    const ay = c[at + 1] - c[1];
+    const az = c[at + 2] - c[2];
+    const bx = c[at + 3] - c[0];
+    const by = c[at + 4] - c[1];
+    const bz = c[at + 5] - c[2];
+    return Math.sqrt((ay * bz - az * by) ** 2 + (az * bx - ax * bz) ** 2 + (ax * by - ay * bx) ** 2);
+  }
+}

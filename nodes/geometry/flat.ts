@@ -1,0 +1,103 @@
+import { SettingError } from '../../graph/errors.js';
+import type { NodeContext } from '../../graph/node.js';
+import { DisjointSets } from '../../numerics/disjoint-sets.js';
+import { sharedFloat64 } from '../../numerics/parallel/shared.js';
+import { inSlices } from '../../numerics/parallel/team.js';
+import { builtin } from '../builtin.js';
+import { cellCountOf, vertexCountOf, vertexOf } from '../mesh/mesh.js';
+import { describePoint } from '../shape/shape.js';
+import { elementSize } from '../space/element.js';
+import type { Field } from '../space/space.js';
+import type { Geometry } from './geometry.js';
+
+function vertexValues({ space, values }: Field): Float64Array {
+  const { mesh, cellNodes, degree } = space;
+  if (degree === 1) return values;
+  const levels = sharedFloat64(vertexCountOf(mesh));
+  const size = elementSize(degree);
+  for (let place = 0; place < mesh.cells.length; place++)
+    levels[mesh.cells[place]] = values[cellNodes[(place >> 2) * size + (place & 3)]];
+  return levels;
+}
+
+/** A vertex on a wall of the box that the surface crosses, or -1. */
+function rimVertex({ mesh, levels }: Geometry): number {
+  const { vertices, cells, box } = mesh;
+  const walls = new Uint8Array(levels.length);
+  for (let i = 0; i < vertices.length; i++) {
+    const axis = i % 3;
+    walls[(i - axis) / 3] |=
+      (Number(vertices[i] === box.low[axis]) | (Number(vertices[i] === box.high[axis]) << 3)) << axis;
+  }
+  for (let place = 0; place < cells.length; place++) {
+    const inner = cells[place];
+    if (walls[inner] === 0 || levels[inner] >= 0) continue;
+    for (let other = place & ~3; other < (place & ~3) + 4; other++) {
+      if ((walls[inner] & walls[cells[other]]) !== 0 && levels[cells[other]] >= 0) return inner;
+    }
+  }
+  return -1;
+}
+
+/**
+ * A vertex whose unknown ties two components of the surface together, or -1. Each component has a
+ * connected inner and outer layer of vertices, so two that share a vertex share one layer but not the other.
+ */
+async function sharedVertex(context: NodeContext, { mesh, levels }: Geometry): Promise<number> {
+  const { cells } = mesh;
+  // Vertex v is member 2v of the inner layers and 2v + 1 of the outer ones. One on the surface is in both.
+  const layers = new DisjointSets(2 * levels.length);
+  const member = (cell: number, layer: number): number => {
+    let place = 4 * cell;
+    while (place < 4 * cell + 3 && levels[cells[place]] * (2 * layer - 1) < 0) place++;
+    return 2 * cells[place] + layer;
+  };
+  await inSlices(context, cellCountOf(mesh), (from, to) => {
+    for (let cell = from; cell < to; cell++) {
+      const [inner, outer] = [member(cell, 0), member(cell, 1)];
+      for (let place = 4 * cell; place < 4 * cell + 4; place++) {
+        if (levels[cells[place]] <= 0) layers.join(inner, 2 * cells[place]);
+        if (levels[cells[place]] >= 0) layers.join(outer, 2 * cells[place] + 1);
+      }
+    }
+  });
+  /** For each member: the layer that it was first seen to face, plus one. */
+  const facing = new Int32Array(2 * levels.length);
+  let found = -1;
+  await inSlices(context, cellCountOf(mesh), (from, to) => {
+    for (let cell = from; cell < to && found < 0; cell++) {
+      const [inner, outer] = [layers.find(member(cell, 0)) + 1, layers.find(member(cell, 1)) + 1];
+      for (let place = 4 * cell; place < 4 * cell + 4; place++) {
+        const isInner = levels[cells[place]] < 0;
+        const faces = isInner ? outer : inner;
+        if ((facing[2 * cells[place] + Number(!isInner)] ||= faces) !== faces) found = cells[place];
+      }
+    }
+  });
+  return found;
+}
+
+/** The zero set of the level set's piecewise linear interpolant. */
+export async function flatGeometry(levelset: Field, context: NodeContext): Promise<Geometry> {
+  if (levelset.space.components !== 1)
+    throw new SettingError(['levelset'], 'a level set must be a field with one component.');
+  const { mesh } = levelset.space;
+  const geometry = { mesh, levels: vertexValues(levelset) };
+  const near = (vertex: number): string => describePoint(vertexOf(mesh, vertex), mesh.box);
+  const [rim, tie] = [rimVertex(geometry), await sharedVertex(context, geometry)];
+  if (rim >= 0)
+    context.warn(
+      `near ${near(rim)} the surface leaves the box, and ends there in a rim. If it should be closed, enlarge "box".`,
+    );
+  if (tie >= 0) {
+    context.warn(
+      `near ${near(tie)} two components of the surface are so close that they share unknowns, which couples their solutions. Raise "cells".`,
+    );
+  }
+  return geometry;
+}
+
+export const flatNode = builtin('geometry.flat', {
+  check: ({ levelset }) => ({ geometry: levelset && { ...levelset, degree: 1 } }),
+  compute: async ({ levelset }, context) => ({ geometry: await flatGeometry(levelset, context) }),
+});

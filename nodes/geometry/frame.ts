@@ -1,0 +1,111 @@
+/**
+ * The seam between geometry and assembly. A geometry describes itself by expressions in the
+ * reference point: position, Jacobian, normal. Only those that a form uses are ever computed.
+ */
+import { differentiate } from '../../numerics/formula/derivative.js';
+import {
+  abs,
+  add,
+  apply,
+  constant,
+  div,
+  type Expr,
+  max,
+  ONE,
+  substitute,
+  ZERO,
+} from '../../numerics/formula/expression.js';
+import { COORDINATES } from '../../numerics/formula/formula.js';
+import {
+  AXES,
+  cofactor,
+  dot,
+  type Matrix,
+  multiply,
+  scaled,
+  unit,
+  type Vector,
+} from '../../numerics/formula/tensor.js';
+import { vertexField } from '../space/space.js';
+import { Symbols } from '../space/symbols.js';
+import type { Geometry } from './geometry.js';
+
+/** The map from the reference cell, on one side. */
+export interface Frame {
+  readonly position: Vector;
+  /** J = ∂position/∂ξ, with det(J) and det(J)·J⁻ᵀ. */
+  readonly jacobian: Matrix;
+  readonly determinant: Expr;
+  readonly cofactor: Matrix;
+  /** J⁻ᵀ, which turns reference gradients into physical ones. */
+  readonly gradientMap: Matrix;
+  /** The determinant of the undeformed cell. */
+  readonly flatDeterminant: Expr;
+  /** The edge of the cube that has the volume of six such cells. */
+  readonly size: Expr;
+  /** The unit normal of the flat piece in the reference cell, and that of the surface. Both are defined in the whole cell. */
+  readonly referenceNormal: Vector;
+  readonly normal: Vector;
+}
+
+const determinantOf = (matrix: Matrix): Expr => dot(matrix[0], cofactor(matrix)[0]);
+
+/** Calculus on a geometry. Expressions may use x, y and z until `locate` replaces them. */
+export class Chart {
+  readonly symbols = new Symbols();
+  private readonly frames: Frame[] = [];
+
+  constructor(readonly geometry: Geometry) {}
+
+  frame(side = 0): Frame {
+    this.frames[side] ??= this.makeFrame(side);
+    return this.frames[side];
+  }
+
+  /** For each expression, its gradient in space. */
+  gradients(roots: readonly Expr[]): Vector[] {
+    const { symbols } = this;
+    const columns = AXES.map((i) =>
+      differentiate(roots, (name) => {
+        const side = symbols.meaningOf(name)?.side;
+        if (side === undefined) return constant(Number(name === COORDINATES[i]));
+        const rates = AXES.map((axis) => symbols.rate(name, axis));
+        return rates.every((rate) => rate === ZERO) ? ZERO : dot(this.frame(side).gradientMap[i], rates);
+      }),
+    );
+    return roots.map((_, k) => columns.map((column) => column[k]));
+  }
+
+  /** Writes x, y and z in terms of the reference point. */
+  locate(roots: readonly Expr[]): Expr[] {
+    const { position } = this.frame();
+    return substitute(roots, (name) => position[COORDINATES.indexOf(name)]);
+  }
+
+  private makeFrame(side: number): Frame {
+    const { symbols } = this;
+    const { mesh, levels, displacement } = this.geometry;
+    const flat = symbols.field(vertexField(mesh, mesh.vertices, 3), side);
+    const position = displacement
+      ? symbols.field(displacement, side).map((shift, i) => add(flat[i], shift))
+      : flat;
+    const jacobian = symbols.referenceGradients(position);
+    const [cofactors, determinant] = [cofactor(jacobian), determinantOf(jacobian)];
+    const flatDeterminant = determinantOf(symbols.referenceGradients(flat));
+    const [slope] = symbols.referenceGradients(symbols.field(vertexField(mesh, levels, 1), side));
+    // Scaling first keeps the squares in range, whatever the size of the level set.
+    const referenceNormal = unit(scaled(div(ONE, slope.map(abs).reduce(max)), slope));
+    const inverse = div(ONE, determinant);
+    return {
+      position,
+      jacobian,
+      determinant,
+      cofactor: cofactors,
+      gradientMap: cofactors.map((row) => scaled(inverse, row)),
+      flatDeterminant,
+      size: apply('cbrt', flatDeterminant),
+      referenceNormal,
+      normal: unit(multiply(cofactors, referenceNormal)),
+    };
+  }
+}

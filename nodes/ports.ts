@@ -1,0 +1,36 @@
+import type { FileContent } from '../graph/study/files.js';
+import type { Matrix, Vector } from './assembly/layout.js';
+import type { Geometry } from './geometry/geometry.js';
+import type { Sketch } from './mesh/budget.js';
+import type { Mesh } from './mesh/mesh.js';
+import type { Shape } from './shape/shape.js';
+import type { Field, Space } from './space/space.js';
+
+/** What an edge of each type carries. */
+export interface Ports {
+  readonly number: number;
+  readonly boolean: boolean;
+  readonly text: string;
+  readonly json: unknown;
+  readonly file: FileContent;
+  readonly shape: Shape;
+  readonly mesh: Mesh;
+  readonly space: Space;
+  readonly field: Field;
+  /** The parts of a mixed solution, by name. */
+  readonly fields: Readonly<Record<string, Field>>;
+  readonly geometry: Geometry;
+  readonly matrix: Matrix;
+  readonly vector: Vector;
+  /** For each unknown, the part of the surface on which it is fixed only up to a constant, or -1. Empty if there is none. */
+  readonly parts: Int32Array;
+}
+
+/** What is known of a value before it is computed. Nothing is known of the output of a user's node. */
+export type SketchOf<Port extends keyof Ports> =
+  | (Port extends 'shape'
+      ? () => Shape
+      : Port extends 'mesh' | 'space' | 'field' | 'geometry' | 'matrix'
+        ? Sketch
+        : never)
+  | undefined;

@@ -1,0 +1,42 @@
+import { SettingError } from '../../graph/errors.js';
+import type { Definitions, Formula } from '../../numerics/formula/formula.js';
+import { builtin } from '../builtin.js';
+import { findBox } from './find-box.js';
+import { type Box, levelsetOf, roundOff, type Shape, sidesOf } from './shape.js';
+
+type BoxSetting = number | readonly (readonly number[])[];
+
+function boxOf(setting: BoxSetting): Box {
+  const [a, b] = typeof setting === 'number' ? [-setting, setting].map((x) => [x, x, x]) : setting;
+  const box = {
+    low: a.map((x, axis) => Math.min(x, b[axis])),
+    high: a.map((x, axis) => Math.max(x, b[axis])),
+  };
+  const sides = sidesOf(box);
+  const flat = sides.findIndex((side) => side <= 1e3 * roundOff(box));
+  if (flat >= 0)
+    throw new SettingError(['box'], `the box has no extent in ${'xyz'[flat]}. Give two opposite corners.`);
+  if (sides.some((side) => side < 1e-30 || side > 1e30)) {
+    throw new SettingError(
+      ['box'],
+      'the sides of the box must lie between 1e-30 and 1e30. Choose other units.',
+    );
+  }
+  return box;
+}
+
+function shapeOf(levelset: Formula, box: BoxSetting | undefined, definitions: Definitions): Shape {
+  return {
+    levelset,
+    definitions,
+    box: box === undefined ? findBox(levelsetOf({ levelset, definitions })) : boxOf(box),
+  };
+}
+
+export const shapeNode = builtin('shape', {
+  check({ levelset, box }, definitions) {
+    let shape = box === undefined ? undefined : shapeOf(levelset, box, definitions);
+    return { shape: () => (shape ??= shapeOf(levelset, box, definitions)) };
+  },
+  compute: ({ levelset, box }, { definitions }) => ({ shape: shapeOf(levelset, box, definitions) }),
+});

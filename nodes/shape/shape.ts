@@ -1,0 +1,43 @@
+import { SettingError } from '../../graph/errors.js';
+import type { Expr } from '../../numerics/formula/expression.js';
+import { type Definitions, type Formula, readFormula } from '../../numerics/formula/formula.js';
+import { FormulaError } from '../../numerics/formula/syntax.js';
+
+export interface Box {
+  readonly low: readonly number[];
+  readonly high: readonly number[];
+}
+
+/** The zero set of a formula, as far as it lies in a box. */
+export interface Shape {
+  readonly levelset: Formula;
+  readonly definitions: Definitions;
+  readonly box: Box;
+}
+
+export const levelsetOf = ({ levelset, definitions }: Omit<Shape, 'box'>): Expr =>
+  readFormula(levelset, definitions);
+
+export const sidesOf = ({ low, high }: Box): number[] => high.map((end, axis) => end - low[axis]);
+
+/** The distance below which two points of the box differ by round-off only. */
+export const roundOff = ({ low, high }: Box): number =>
+  16 * Number.EPSILON * Math.max(...low.map(Math.abs), ...high.map(Math.abs));
+
+/** A point as messages give it: to a thousandth of the box, wherever that lies. */
+export function describePoint(point: ArrayLike<number>, box: Box): string {
+  const step = 10 ** Math.floor(Math.log10(Math.max(...sidesOf(box)) / 400));
+  return `(${Array.from(point, (x) => Number((Math.round(x / step) * step).toPrecision(14)) + 0).join(', ')})`;
+}
+
+export const describeBox = (box: Box): string =>
+  `${describePoint(box.low, box)} to ${describePoint(box.high, box)}`;
+
+/** Runs a step that reads or compiles formulas, and puts a mistake down to the setting at `path`. */
+export function blaming<T>(path: readonly string[], step: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    throw error instanceof FormulaError ? new SettingError(path, error) : error;
+  }
+}

@@ -1,0 +1,91 @@
+/** Parts of the surface on which a solution is fixed only up to a constant, and their mean values. */
+import { DisjointSets } from '../../numerics/disjoint-sets.js';
+import { inSlices, type Team } from '../../numerics/parallel/team.js';
+import type { SparseMatrix } from '../../numerics/sparse/matrix.js';
+import type { RowSummary } from '../../numerics/sparse/row-summary.js';
+
+/** For each unknown its part, or -1. */
+export type Parts = Int32Array;
+
+export const partCountOf = (parts: Parts): number =>
+  parts.reduce((count, part) => Math.max(count, part + 1), 0);
+
+/** The sum of the values on each part. */
+export function partSums(parts: Parts, valueOf: (unknown: number) => number): Float64Array {
+  const sums = new Float64Array(partCountOf(parts));
+  for (let i = 0; i < parts.length; i++) if (parts[i] >= 0) sums[parts[i]] += valueOf(i);
+  return sums;
+}
+
+/** The mean of a function on each part, from its `integrals` and the `weights`, which are those of 1, against the basis. */
+export function partMeans(
+  parts: Parts,
+  integrals: (unknown: number) => number,
+  weights: Float64Array,
+): Float64Array {
+  const areas = partSums(parts, (i) => weights[i]);
+  return partSums(parts, integrals).map((total, part) => total / areas[part]);
+}
+
+/** Subtracts, in place, each part's amount times `shapeOf` from the values. */
+export function subtractByPart(
+  values: Float64Array,
+  parts: Parts,
+  amounts: Float64Array,
+  shapeOf: (unknown: number) => number,
+): void {
+  for (let i = 0; i < parts.length; i++) if (parts[i] >= 0) values[i] -= amounts[parts[i]] * shapeOf(i);
+}
+
+async function connectedParts(team: Team, { rowCount, blocks }: SparseMatrix): Promise<Parts> {
+  const sets = new DisjointSets(rowCount);
+  for (const { firstRow, starts, columns } of blocks) {
+    await inSlices(
+      team,
+      starts.length - 1,
+      (from, to) => {
+        for (let i = from; i < to; i++) {
+          for (let k = starts[i]; columns[k] < firstRow + i && k < starts[i + 1]; k++)
+            sets.join(firstRow + i, columns[k]);
+        }
+      },
+      1024,
+    );
+  }
+  return sets.label().labels;
+}
+
+/** Row sums that are this small beside the entries are round-off. Up to a thousand times more, they are little else. */
+const ROUND_OFF = 2e-15;
+
+/**
+ * Finds the connected parts of a symmetric matrix on which it maps constants to zero. `parts` is
+ * empty if there are none. `isDoubtful` says that a part is within a few digits of being one.
+ */
+export async function floatingParts(
+  team: Team,
+  matrix: SparseMatrix,
+  { sums, absoluteSums }: RowSummary,
+): Promise<{ parts: Parts; isDoubtful: boolean }> {
+  if (sums.every((sum, i) => Math.abs(sum) > 1e3 * ROUND_OFF * absoluteSums[i]))
+    return { parts: new Int32Array(), isDoubtful: false };
+  const connected = await connectedParts(team, matrix);
+  const sizes = partSums(connected, (i) => absoluteSums[i]);
+  const shares = partSums(connected, (i) => Math.abs(sums[i])).map((sum, part) => sum / (sizes[part] || 1));
+  let count = 0;
+  const numbers = Array.from(shares, (share) => (share <= ROUND_OFF ? count++ : -1));
+  return {
+    parts: count > 0 ? connected.map((part) => numbers[part]) : new Int32Array(),
+    isDoubtful: shares.some((share) => share > ROUND_OFF && share < 1e3 * ROUND_OFF),
+  };
+}
+
+/** One unknown of each part: the one that weighs most, which is surely held by the surface. */
+export function heaviestUnknowns(parts: Parts, weights: Float64Array): number[] {
+  const heaviest: number[] = [];
+  parts.forEach((part, i) => {
+    if (part >= 0 && (heaviest[part] === undefined || weights[i] > weights[heaviest[part]]))
+      heaviest[part] = i;
+  });
+  return heaviest;
+}

@@ -1,0 +1,153 @@
+import { Failure, SettingError } from '../../graph/errors.js';
+import { mapValues } from '../../graph/json.js';
+import type { NodeContext } from '../../graph/node.js';
+import { summariseRows } from '../../numerics/sparse/row-summary.js';
+import type { Solution } from '../../numerics/sparse/solve.js';
+import { type Layout, type Matrix, sameSpaces, type Vector } from '../assembly/layout.js';
+import { builtin } from '../builtin.js';
+import { cellCountOf } from '../mesh/mesh.js';
+import { dofCountOf, type Field } from '../space/space.js';
+import { checkFactorMemory, solveSystem } from './choose.js';
+import {
+  floatingParts,
+  heaviestUnknowns,
+  type Parts,
+  partMeans,
+  partSums,
+  subtractByPart,
+} from './floating.js';
+
+const digits = (value: number): string => String(Number(value.toPrecision(3)));
+
+function checkSystem(
+  { test, trial, isSymmetric }: Matrix,
+  vectors: Readonly<Record<string, Vector | undefined>>,
+): void {
+  if (!sameSpaces(test, trial))
+    throw new SettingError(
+      ['matrix'],
+      'its trial and test spaces differ, so it is not square. Use the same ones.',
+    );
+  if (!isSymmetric)
+    throw new SettingError(
+      ['matrix'],
+      'its form is not symmetric, and the solvers take symmetric systems only. Change the form.',
+    );
+  for (const [name, vector] of Object.entries(vectors)) {
+    if (vector && !sameSpaces(vector.test, test))
+      throw new SettingError([name], 'its test spaces are not those of the matrix. Use the same ones.');
+  }
+}
+
+/**
+ * The load less its mean on each floating part, without which no solution exists. The mesh's own
+ * error leaves a mean of the order of h², so only a larger one is worth a warning.
+ */
+export function consistentLoad(
+  load: Vector,
+  parts: Parts,
+  weights: Float64Array,
+  warn: NodeContext['warn'],
+): Float64Array {
+  const right = load.values.slice();
+  const means = partMeans(parts, (i) => right[i], weights);
+  const sizes = partMeans(parts, (i) => Math.abs(right[i]), weights);
+  const shares = partSums(parts, () => 1 / right.length);
+  const [{ mesh, degree }] = Object.values(load.test);
+  const tolerable = (part: number): number =>
+    Math.min(0.05, Math.max(1e-5, (degree === 1 ? 20 : 2) / (shares[part] * cellCountOf(mesh))));
+  const removed = means.filter((mean, part) => Math.abs(mean) > tolerable(part) * sizes[part]);
+  if (removed.length > 0) {
+    const where = means.length > 1 ? ' on each component' : '';
+    const list = Array.from(removed.subarray(0, 8), digits).join(', ');
+    warn(
+      `with no reaction, a solution exists only if the source has mean zero${where}. Its mean, ${list}, was removed.`,
+    );
+  }
+  // The second round removes the round-off of the first, which is all that is left of a constant source.
+  subtractByPart(right, parts, means, (i) => weights[i]);
+  subtractByPart(
+    right,
+    parts,
+    partMeans(parts, (i) => right[i], weights),
+    (i) => weights[i],
+  );
+  return right;
+}
+
+function checkResidual(
+  { converged, residual, iterations }: Solution,
+  tolerance: number,
+  context: NodeContext,
+): void {
+  if (converged) {
+    if (residual > Math.max(tolerance, 1e-7))
+      context.warn(
+        `the system is so ill-conditioned that rounding limits its residual to ${digits(residual)}.`,
+      );
+    return;
+  }
+  const state = `the relative residual is ${digits(residual)}, not ${tolerance}`;
+  if (iterations === 0)
+    throw new Failure(
+      `${state}: the system is singular or nearly so. Check its coefficients and its stabilisation.`,
+    );
+  throw new Failure(
+    `conjugate gradients did not converge: after ${iterations} iterations ${state}. Try "solver": "cholesky", or another stabilisation.`,
+  );
+}
+
+function fieldsOf(layout: Layout, x: Float64Array): Record<string, Field> {
+  let end = 0;
+  return mapValues(layout, (space) => ({ space, values: x.subarray(end, (end += dofCountOf(space))) }));
+}
+
+export const solveNode = builtin('solve', {
+  check({ matrix, ...choice }) {
+    if (matrix) checkFactorMemory(matrix, choice);
+    return { solution: matrix };
+  },
+
+  async compute({ matrix, load, mean, tolerance, ...choice }, context) {
+    checkSystem(matrix, { load, mean });
+    const summary = await summariseRows(context, matrix.entries);
+    if (summary.absoluteSums.every((sum) => sum === 0))
+      throw new SettingError(['matrix'], 'all its entries are zero. Check the coefficients of its form.');
+    const { parts, isDoubtful } = await floatingParts(context, matrix.entries, summary);
+    if (isDoubtful)
+      context.warn(
+        'the reaction is so small beside the diffusion that rounding spoils the mean of the solution. Set it to 0, or rescale.',
+      );
+    if (parts.length > 0 && mean === undefined) {
+      throw new SettingError(
+        ['matrix'],
+        'it maps constants to zero, so the solution is not unique. Give this node a "mean": the vector of v*ds.',
+      );
+    }
+    const weights = mean?.values ?? new Float64Array();
+    const system = {
+      matrix: matrix.entries,
+      summary,
+      right: consistentLoad(load, parts, weights, context.warn),
+      tolerance,
+    };
+    const solution = await solveSystem(
+      context,
+      system,
+      matrix.trial,
+      heaviestUnknowns(parts, weights),
+      choice,
+    );
+    checkResidual(solution, tolerance, context);
+
+    const { x, iterations, residual } = solution;
+    subtractByPart(
+      x,
+      parts,
+      partMeans(parts, (i) => weights[i] * x[i], weights),
+      () => 1,
+    );
+    const fields = fieldsOf(matrix.trial, x);
+    return { solution: Object.values(fields)[0], fields, iterations, residual, floating: parts };
+  },
+});

@@ -1,0 +1,152 @@
+/** Lays out what a batch needs to evaluate some expressions. A plan is plain data, and crosses threads. */
+import { compile, type Input, type Program } from '../../numerics/formula/compile.js';
+import { partial } from '../../numerics/formula/derivative.js';
+import { type Expr, variable, variablesOf } from '../../numerics/formula/expression.js';
+import { AXES } from '../../numerics/formula/tensor.js';
+import { elementSize, lagrangeBasis } from './element.js';
+import type { Field } from './space.js';
+import { type Derivative, GIVEN_COLUMNS, type Meaning, type Symbols } from './symbols.js';
+
+/** A field whose coefficients are copied to the cell's numbers, from `slot` on, component by component. */
+export interface Gather {
+  readonly side: number;
+  readonly slot: number;
+  readonly size: number;
+  readonly components: number;
+  readonly cellNodes: Int32Array;
+  readonly values: Float64Array;
+}
+
+/** Basis functions at the points of one side: from `column` on, a table for each derivative. */
+export interface Tabulation {
+  readonly side: number;
+  readonly column: number;
+  readonly program: Program;
+}
+
+/** column = Σ_j (the cell's number slot + j)·(column table + j) */
+export interface Sample {
+  readonly slot: number;
+  readonly size: number;
+  readonly table: number;
+  readonly column: number;
+}
+
+export interface BatchPlan {
+  readonly gathers: readonly Gather[];
+  readonly slotCount: number;
+  readonly tabulations: readonly Tabulation[];
+  readonly samples: readonly Sample[];
+  readonly program: Program;
+  /** The outputs are the last columns. */
+  readonly firstOutput: number;
+  readonly columnCount: number;
+}
+
+const tablePrograms = new Map<string, Program>();
+
+function tableProgram(degree: number, derivatives: readonly Derivative[]): Program {
+  const key = JSON.stringify([degree, derivatives]);
+  let program = tablePrograms.get(key);
+  if (program === undefined) {
+    const basis = lagrangeBasis(
+      degree,
+      AXES.map((axis) => variable(String(axis))),
+    );
+    const axesOf = (derivative: Derivative): string[] =>
+      derivative.flatMap((count, axis) => Array.from({ length: count }, () => String(axis)));
+    const tables = derivatives.flatMap((derivative) => axesOf(derivative).reduce(partial, basis));
+    program = compile(tables, (name) => ({ column: Number(name) }));
+    tablePrograms.set(key, program);
+  }
+  return program;
+}
+
+type Tabulated = Extract<Meaning, { derivative: Derivative }>;
+const degreeOf = (meaning: Tabulated): number =>
+  (meaning.kind === 'basis' ? meaning.slot : meaning.field.space).degree;
+const tableKey = (meaning: Tabulated): string =>
+  `${meaning.side} ${degreeOf(meaning)} ${meaning.derivative.join('')}`;
+
+/**
+ * Plans the evaluation of `outputs`, and tables for the basis variables named in `bases`.
+ * `tableOf` gives the first column of such a variable's table.
+ */
+export function planBatch(
+  symbols: Symbols,
+  outputs: readonly Expr[],
+  bases: readonly string[] = [],
+): { plan: BatchPlan; tableOf: (name: string) => number } {
+  const meaningOf = (name: string): Meaning => {
+    const meaning = symbols.meaningOf(name);
+    if (meaning === undefined) throw new Error(`The variable "${name}" has no meaning on a cell.`);
+    return meaning;
+  };
+  const names = variablesOf(outputs);
+  let [columnCount, slotCount] = [GIVEN_COLUMNS, 0];
+
+  const tabulated = [...names, ...bases].map(meaningOf).filter((meaning) => 'derivative' in meaning);
+  const wanted = [...new Map(tabulated.map((meaning) => [tableKey(meaning), meaning]))].toSorted(
+    ([a], [b]) => (a < b ? -1 : 1),
+  );
+  const tables = new Map<string, number>();
+  const tabulations: Tabulation[] = [];
+  for (const [key, first] of wanted) {
+    if (tables.has(key)) continue;
+    const group = wanted.filter(
+      ([, other]) => other.side === first.side && degreeOf(other) === degreeOf(first),
+    );
+    tabulations.push({
+      side: first.side,
+      column: columnCount,
+      program: tableProgram(
+        degreeOf(first),
+        group.map(([, { derivative }]) => derivative),
+      ),
+    });
+    for (const [member] of group) {
+      tables.set(member, columnCount);
+      columnCount += elementSize(degreeOf(first));
+    }
+  }
+  const tableOf = (name: string): number => tables.get(tableKey(meaningOf(name) as Tabulated)) ?? NaN;
+
+  const gathers: Gather[] = [];
+  const slotOf = ({ space, values }: Field, side: number, component: number): number => {
+    const { cellNodes, components } = space;
+    const size = elementSize(space.degree);
+    let gather = gathers.find(
+      (other) => other.values === values && other.cellNodes === cellNodes && other.side === side,
+    );
+    if (gather === undefined) {
+      gather = { side, slot: slotCount, size, components, cellNodes, values };
+      gathers.push(gather);
+      slotCount += size * components;
+    }
+    return gather.slot + component * size;
+  };
+
+  const samples: Sample[] = [];
+  const inputOf = (name: string): Input => {
+    const meaning = meaningOf(name);
+    if (meaning.kind === 'given') return { column: meaning.column };
+    if (meaning.kind === 'basis') throw new Error('A trial or test function is left in a coefficient.');
+    const slot = slotOf(meaning.field, meaning.side, meaning.component);
+    if (meaning.kind === 'coefficient') return { slot: slot + meaning.node };
+    samples.push({ slot, size: elementSize(degreeOf(meaning)), table: tableOf(name), column: columnCount });
+    return { column: columnCount++ };
+  };
+  const program = compile(outputs, inputOf);
+  return {
+    plan: {
+      gathers,
+      slotCount,
+      tabulations,
+      samples,
+      program,
+      firstOutput: columnCount,
+      columnCount: columnCount + outputs.length,
+    },
+    tableOf,
+  };
+}

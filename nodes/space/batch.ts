@@ -1,0 +1,152 @@
+/**
+ * A batch of items, each a cell or a pair of cells with some reference points, on which a plan's
+ * expressions are evaluated. Every quantity is a column with one value per point.
+ */
+import type { ProgramRun } from '../../numerics/formula/compile.js';
+import { type Arena, addressOf } from '../../numerics/kernels/arena.js';
+import type { Kernels } from '../../numerics/kernels/kernels.js';
+import { BATCH_POINTS, COLUMN_BYTES, COLUMN_LENGTH } from '../../numerics/kernels/layout.js';
+import type { BatchPlan, Gather } from './batch-plan.js';
+import { GIVEN_COLUMNS, WEIGHT, XI } from './symbols.js';
+
+const MAX_ITEMS = BATCH_POINTS / 2;
+
+/** Gives a batch the points of an item, with `addPoint`, and then calls `endItem`. */
+export interface Domain {
+  readonly mostPoints: number;
+  /** Every item has the same reference points, so their tables are made once. */
+  readonly isUniform?: boolean;
+  fill(batch: Batch, item: number): void;
+}
+
+export class Batch {
+  readonly kernels: Kernels;
+  /** Column c is columns[c·COLUMN_LENGTH + point]. */
+  readonly columns: Float64Array;
+  /** Item i owns the points starts[i] to starts[i + 1]. An odd number is padded with a copy of weight zero. */
+  readonly starts: Int32Array;
+  /** Two places for each item. */
+  readonly cells = new Int32Array(2 * MAX_ITEMS);
+  itemCount = 0;
+  pointCount = 0;
+  private tabulatedPoints = 0;
+  private readonly cellData: Float64Array;
+  private readonly program: ProgramRun;
+  private readonly tables: readonly ProgramRun[];
+
+  constructor(
+    readonly plan: BatchPlan,
+    arena: Arena,
+  ) {
+    this.kernels = arena.kernels;
+    this.columns = arena.float64(plan.columnCount * COLUMN_LENGTH).fill(0);
+    this.starts = arena.int32(MAX_ITEMS + 1).fill(0);
+    this.cellData = arena.float64(MAX_ITEMS * plan.slotCount);
+    this.program = arena.load(plan.program);
+    this.tables = plan.tabulations.map(({ program }) => arena.load(program));
+  }
+
+  addressOf(column: number): number {
+    return addressOf(this.columns) + column * COLUMN_BYTES;
+  }
+
+  column(index: number): Float64Array {
+    return this.columns.subarray(index * COLUMN_LENGTH, (index + 1) * COLUMN_LENGTH);
+  }
+
+  /** The columns of the plan's expressions. */
+  outputs(): Float64Array[] {
+    const { firstOutput, columnCount } = this.plan;
+    return Array.from({ length: columnCount - firstOutput }, (_, i) => this.column(firstOutput + i));
+  }
+
+  /** Sets three columns, from `column` on, for the point that is added next. */
+  setVector(column: number, a: number, b: number, c: number): void {
+    const at = column * COLUMN_LENGTH + this.pointCount;
+    this.columns[at] = a;
+    this.columns[at + COLUMN_LENGTH] = b;
+    this.columns[at + 2 * COLUMN_LENGTH] = c;
+  }
+
+  addPoint(a: number, b: number, c: number, weight: number): void {
+    this.setVector(XI[0], a, b, c);
+    this.columns[WEIGHT * COLUMN_LENGTH + this.pointCount++] = weight;
+  }
+
+  endItem(cell: number, otherCell = -1): void {
+    const { columns, pointCount } = this;
+    if (pointCount & 1) {
+      const end = (otherCell < 0 ? XI[1] : GIVEN_COLUMNS) * COLUMN_LENGTH;
+      for (let at = pointCount; at < end; at += COLUMN_LENGTH) columns[at] = columns[at - 1];
+      columns[WEIGHT * COLUMN_LENGTH + this.pointCount++] = 0;
+    }
+    this.cells[2 * this.itemCount] = cell;
+    this.cells[2 * this.itemCount + 1] = otherCell;
+    this.starts[++this.itemCount] = this.pointCount;
+  }
+
+  /** Evaluates the items `from` to `to`, as many at a time as fit. `use` gets the first item of each batch. */
+  sweep(domain: Domain, from: number, to: number, use: (first: number) => void): void {
+    const room = BATCH_POINTS - domain.mostPoints;
+    for (let item = from; item < to; ) {
+      const first = item;
+      this.itemCount = 0;
+      this.pointCount = 0;
+      while (item < to && this.pointCount <= room && this.itemCount < MAX_ITEMS) domain.fill(this, item++);
+      for (const gather of this.plan.gathers) this.gather(gather);
+      this.evaluate(domain.isUniform);
+      use(first);
+    }
+  }
+
+  /** Brings the outputs up to date with the reference points. */
+  evaluate(isUniform = false): void {
+    const { plan, itemCount, kernels } = this;
+    const [starts, cellData, stride] = [addressOf(this.starts), addressOf(this.cellData), 8 * plan.slotCount];
+    if (!isUniform || this.pointCount > this.tabulatedPoints) {
+      plan.tabulations.forEach(({ side, column }, i) =>
+        this.tables[i](itemCount, starts, 0, 0, this.addressOf(XI[side]), this.addressOf(column)),
+      );
+      this.tabulatedPoints = isUniform ? this.pointCount : 0;
+    }
+    for (const { slot, size, table, column } of plan.samples) {
+      kernels.sampleField(
+        itemCount,
+        starts,
+        cellData + 8 * slot,
+        stride,
+        size,
+        this.addressOf(table),
+        this.addressOf(column),
+      );
+    }
+    this.program(itemCount, starts, cellData, stride, this.addressOf(0), this.addressOf(plan.firstOutput));
+  }
+
+  private gather({ side, slot, size, components, cellNodes, values }: Gather): void {
+    const { cellData, cells, itemCount } = this;
+    const { slotCount } = this.plan;
+    for (let item = 0; item < itemCount; item++) {
+      const first = size * cells[2 * item + side];
+      for (let j = 0; j < size; j++) {
+        const source = components * cellNodes[first + j];
+        const target = item * slotCount + slot + j;
+        for (let c = 0; c < components; c++) cellData[target + c * size] = values[source + c];
+      }
+    }
+  }
+}
+
+/** The same reference points in every cell. `points` has ξ and a weight for each. */
+export function everyCell(points: ArrayLike<number>): Domain {
+  const rule = Float64Array.from(points);
+  return {
+    mostPoints: rule.length / 4,
+    isUniform: true,
+    fill(batch, cell) {
+      for (let at = 0; at < rule.length; at += 4)
+        batch.addPoint(rule[at], rule[at + 1], rule[at + 2], rule[at + 3]);
+      batch.endItem(cell);
+    },
+  };
+}

@@ -1,0 +1,40 @@
+import { type Mesh, vertexCountOf } from '../mesh/mesh.js';
+
+/** Continuous piecewise polynomials on a mesh, with one or several components. */
+export interface Space {
+  readonly mesh: Mesh;
+  readonly degree: number;
+  readonly components: number;
+  readonly nodeCount: number;
+  /** For each cell its nodes, the four vertices first. */
+  readonly cellNodes: Int32Array;
+  /** Three coordinates per node, on the undeformed mesh. */
+  readonly points: Float64Array;
+}
+
+export interface Field {
+  readonly space: Space;
+  /** Component c at node i is values[i·components + c]. */
+  readonly values: Float64Array;
+}
+
+export const dofCountOf = ({ nodeCount, components }: Space): number => nodeCount * components;
+
+/** The piecewise linear field with the given values at the vertices. */
+export function vertexField(mesh: Mesh, values: Float64Array, components: number): Field {
+  const space = {
+    mesh,
+    degree: 1,
+    components,
+    nodeCount: vertexCountOf(mesh),
+    cellNodes: mesh.cells,
+    points: mesh.vertices,
+  };
+  return { space, values };
+}
+
+/** About how many nodes a band has per tetrahedron: it has 0.34 vertices, 1.67 edges and 2.33 faces for each. */
+export function nodesPerCell(degree: number): number {
+  const k = degree - 1;
+  return 0.34 + 1.67 * k + (2.33 * k * (k - 1)) / 2 + (k * (k - 1) * (k - 2)) / 6;
+}

@@ -1,0 +1,124 @@
+/**
+ * The variables from which expressions on a cell are built: reference coordinates, fields and basis
+ * functions. Each knows its derivative along the reference axes, so an expression can be
+ * differentiated as often as a form asks. On a face or an edge there are two sides, 0 and 1.
+ */
+import { differentiate } from '../../numerics/formula/derivative.js';
+import { add, type Expr, mul, ONE, sub, sum, variable, ZERO } from '../../numerics/formula/expression.js';
+import { AXES, type Vector } from '../../numerics/formula/tensor.js';
+import type { Field } from './space.js';
+
+/** How often a function is differentiated along each reference axis. */
+export type Derivative = readonly number[];
+
+/** The columns that a batch is given for each point, by side: ξ, a direction, and the weight. */
+export const XI: readonly number[] = [0, 3];
+export const DIRECTION: readonly number[] = [6, 9];
+export const WEIGHT = 12;
+export const GIVEN_COLUMNS = 13;
+
+/** One scalar block of unknowns of a cell: a component of a trial or test function, on one side. */
+export interface Slot {
+  readonly role: 'trial' | 'test';
+  readonly degree: number;
+  /** Where its unknowns start among those of the cell, or of the pair of cells. */
+  readonly offset: number;
+}
+
+export type Meaning = { readonly side: number } & (
+  | { readonly kind: 'given'; readonly column: number }
+  | { readonly kind: 'coefficient'; readonly field: Field; readonly component: number; readonly node: number }
+  | {
+      readonly kind: 'sample';
+      readonly field: Field;
+      readonly component: number;
+      readonly derivative: Derivative;
+    }
+  | { readonly kind: 'basis'; readonly slot: Slot; readonly derivative: Derivative }
+);
+
+const UNDERIVED: Derivative = [0, 0, 0];
+const orderOf = ([a, b, c]: Derivative): number => a + b + c;
+
+export class Symbols {
+  private readonly meanings = new Map<string, Meaning>();
+  private readonly fields: Field[] = [];
+
+  /** Nothing for a variable from elsewhere, such as x. */
+  meaningOf(name: string): Meaning | undefined {
+    return this.meanings.get(name);
+  }
+
+  reference(side: number): Vector {
+    return AXES.map((axis) => this.declare({ kind: 'given', side, column: XI[side] + axis }));
+  }
+
+  /** A vector in reference coordinates that the domain of integration supplies, the same at all points of a facet. */
+  direction(side: number): Vector {
+    return AXES.map((axis) => this.declare({ kind: 'given', side, column: DIRECTION[side] + axis }));
+  }
+
+  get weight(): Expr {
+    return this.declare({ kind: 'given', side: 0, column: WEIGHT });
+  }
+
+  /** The components of a field. A linear one is written out, so that its gradient is a constant of the cell. */
+  field(field: Field, side: number): Vector {
+    return Array.from({ length: field.space.components }, (_, component) => {
+      if (field.space.degree > 1)
+        return this.declare({ kind: 'sample', side, field, component, derivative: UNDERIVED });
+      const [first, ...others] = [0, 1, 2, 3].map((node) =>
+        this.declare({ kind: 'coefficient', side, field, component, node }),
+      );
+      return add(first, sum(this.reference(side).map((xi, axis) => mul(xi, sub(others[axis], first)))));
+    });
+  }
+
+  /** Stands for each basis function of a slot in turn. */
+  basis(slot: Slot, side: number): Expr {
+    return this.declare({ kind: 'basis', side, slot, derivative: UNDERIVED });
+  }
+
+  /** The derivative of a variable along a reference axis of its own side. */
+  rate(name: string, axis: number): Expr {
+    const meaning = this.meanings.get(name);
+    if (meaning === undefined || meaning.kind === 'coefficient') return ZERO;
+    if (meaning.kind === 'given') return meaning.column === XI[meaning.side] + axis ? ONE : ZERO;
+    if (this.degreeOf(name) === 0) return ZERO;
+    return this.declare({
+      ...meaning,
+      derivative: meaning.derivative.map((count, i) => count + Number(i === axis)),
+    });
+  }
+
+  /** For each expression, its gradient with respect to ξ. */
+  referenceGradients(roots: readonly Expr[]): Vector[] {
+    const columns = AXES.map((axis) => differentiate(roots, (name) => this.rate(name, axis)));
+    return roots.map((_, i) => columns.map((column) => column[i]));
+  }
+
+  /** The degree of a variable as a polynomial in ξ. */
+  degreeOf(name: string): number {
+    const meaning = this.meanings.get(name);
+    if (meaning === undefined || meaning.kind === 'coefficient') return 0;
+    if (meaning.kind === 'given') return Number(meaning.column < DIRECTION[0]);
+    return (
+      (meaning.kind === 'basis' ? meaning.slot : meaning.field.space).degree - orderOf(meaning.derivative)
+    );
+  }
+
+  private declare(meaning: Meaning): Expr {
+    const name = this.nameOf(meaning);
+    this.meanings.set(name, meaning);
+    return variable(name);
+  }
+
+  private nameOf(meaning: Meaning): string {
+    if (meaning.kind === 'given') return `given ${meaning.column}`;
+    if (meaning.kind === 'basis')
+      return `${meaning.slot.role} ${meaning.slot.offset} ${meaning.derivative.join('')}`;
+    if (!this.fields.includes(meaning.field)) this.fields.push(meaning.field);
+    const which = meaning.kind === 'sample' ? meaning.derivative.join('') : meaning.node;
+    return `${meaning.kind} ${this.fields.indexOf(meaning.field)} ${meaning.side} ${meaning.component} ${which}`;
+  }
+}

@@ -1,0 +1,91 @@
+/** The formula language: scalar functions of space and time, with named definitions. */
+import { partial } from './derivative.js';
+import { constant, type Expr, fold, variable } from './expression.js';
+import { meaning, SCALAR_FUNCTIONS, type Scope, scalar } from './meaning.js';
+import { FormulaError, parse } from './syntax.js';
+import type { Vector } from './tensor.js';
+
+export type Formula = number | string;
+export type Definitions = Readonly<Record<string, Formula>>;
+
+export const MAX_OPERATIONS = 20_000;
+const MAX_DEFINITION_DEPTH = 100;
+
+export const COORDINATES: readonly string[] = ['x', 'y', 'z'];
+export const POSITION: Vector = COORDINATES.map(variable);
+
+/** Steady problems are posed at t = 0. */
+export const BUILT_IN_NAMES: ReadonlyMap<string, () => Expr> = new Map([
+  ...COORDINATES.map((name, i): [string, () => Expr] => [name, () => POSITION[i]]),
+  ['t', () => constant(0)],
+  ['pi', () => constant(Math.PI)],
+]);
+
+/** A mistake inside a definition, met while reading a formula that uses it. */
+export class DefinitionError extends FormulaError {
+  constructor(
+    readonly definition: string,
+    { message, offset, unknown }: FormulaError,
+  ) {
+    super(message, offset, unknown);
+  }
+}
+
+export const isReserved = (name: string): boolean =>
+  BUILT_IN_NAMES.has(name) || SCALAR_FUNCTIONS.some((other) => other === name);
+
+/** The expression of a formula, in the variables x, y and z. */
+export function readFormula(formula: Formula, definitions: Definitions = {}): Expr {
+  const names = new Map<string, (offset: number) => Expr>(BUILT_IN_NAMES);
+  const scope: Scope = { names, functions: new Map() };
+  const read = (text: Formula): Expr =>
+    typeof text === 'number' ? constant(text) : scalar(meaning(parse(text), scope), 0);
+
+  const reading: string[] = [];
+  const readDefinition = (name: string, offset: number): Expr => {
+    if (reading.includes(name)) {
+      const cycle = [...reading.slice(reading.indexOf(name)), name].join(' → ');
+      throw new FormulaError(`the definitions form a cycle: ${cycle}. Break it.`, offset);
+    }
+    if (reading.push(name) > MAX_DEFINITION_DEPTH) throw tooDeep(offset);
+    try {
+      const value = read(definitions[name]);
+      names.set(name, () => value);
+      return value;
+    } catch (error) {
+      const isOwn = error instanceof FormulaError && !(error instanceof DefinitionError);
+      throw isOwn ? new DefinitionError(name, error) : error;
+    } finally {
+      reading.pop();
+    }
+  };
+  for (const name of Object.keys(definitions)) {
+    if (!isReserved(name)) names.set(name, (offset) => readDefinition(name, offset));
+  }
+  try {
+    return withinLimit(read(formula));
+  } catch (error) {
+    // Deep formulas inside deep definitions can exhaust the stack within each limit.
+    throw error instanceof RangeError ? tooDeep(0) : error;
+  }
+}
+
+const tooDeep = (offset: number): FormulaError =>
+  new FormulaError(
+    `definitions nest too deeply: the limit is ${MAX_DEFINITION_DEPTH} levels. Merge some of them.`,
+    offset,
+  );
+
+function withinLimit(expression: Expr): Expr {
+  let count = 0;
+  fold<void>([expression], (e) => {
+    if (e.args.length > 0) count++;
+  });
+  if (count <= MAX_OPERATIONS) return expression;
+  throw new FormulaError(
+    `the formula has ${count} operations, past the limit of ${MAX_OPERATIONS}. Simplify it.`,
+  );
+}
+
+/** The gradient of an expression in x, y and z. */
+export const gradientOf = (e: Expr): Vector => COORDINATES.map((name) => partial([e], name)[0]);

@@ -1,0 +1,99 @@
+import type { Program, ProgramRun } from '../formula/compile.js';
+import { noteSharedBytes } from '../parallel/shared.js';
+import { type Kernels, kernelModule } from './kernels.js';
+
+const PAGE = 65_536;
+
+/** The kernels' own constants come first. */
+const RESERVED = PAGE;
+
+/** What one arena can hold: a WebAssembly memory ends at 4 GiB. */
+export const ARENA_CAPACITY = 2 ** 32 - 2 * RESERVED;
+
+/** The address under which kernels see an array of an arena. */
+export const addressOf = (array: ArrayBufferView): number => array.byteOffset;
+
+/** Allocations start on cache lines. */
+export const aligned = (bytes: number): number => Math.ceil(bytes / 64) * 64;
+
+const arenas = new WeakMap<ArrayBufferLike, Arena>();
+
+/**
+ * One shared WebAssembly memory of fixed size, with the kernels bound to it. Only pages that are
+ * written take up room. It is released when no thread refers to it or to an array in it.
+ */
+export class Arena {
+  /** The address of the next allocation. Setting it back frees what was allocated since. */
+  top = RESERVED;
+  readonly kernels: Kernels;
+  private readonly exports: WebAssembly.Exports;
+  private readonly programs = new WeakMap<Program, ProgramRun>();
+
+  private constructor(readonly memory: WebAssembly.Memory) {
+    arenas.set(memory.buffer, this);
+    this.exports = new WebAssembly.Instance(kernelModule(), { env: { memory } }).exports;
+    this.kernels = this.exports as unknown as Kernels;
+  }
+
+  static create(bytes: number): Arena {
+    noteSharedBytes(bytes);
+    const pages = Math.ceil((RESERVED + bytes) / PAGE);
+    return new Arena(new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }));
+  }
+
+  /** The kernels on a memory that may come from another thread. Only its creator allocates in it. */
+  static kernelsOn(memory: WebAssembly.Memory): Kernels {
+    return (arenas.get(memory.buffer) ?? new Arena(memory)).kernels;
+  }
+
+  /** The arena in which an array lies, if any. */
+  static of(array: ArrayBufferView): Arena | undefined {
+    return arenas.get(array.buffer);
+  }
+
+  allocate(bytes: number): number {
+    const address = this.top;
+    if (address + bytes > this.memory.buffer.byteLength) throw new Error('An arena is too small.');
+    this.top += aligned(bytes);
+    return address;
+  }
+
+  /** Holds what was there before, which in a new arena is zero. */
+  float64(length: number): Float64Array {
+    return new Float64Array(this.memory.buffer, this.allocate(8 * length), length);
+  }
+
+  int32(length: number): Int32Array {
+    return new Int32Array(this.memory.buffer, this.allocate(4 * length), length);
+  }
+
+  /** Binds a generated program to this arena. */
+  load(program: Program): ProgramRun {
+    let run = this.programs.get(program);
+    if (run === undefined) {
+      const imports = { env: { memory: this.memory }, math: this.exports };
+      run = new WebAssembly.Instance(program, imports).exports.run as ProgramRun;
+      this.programs.set(program, run);
+    }
+    return run;
+  }
+}
+
+let scratch: Arena | undefined;
+
+/** This thread's arena for batches. Its users set `top` back when they are done. */
+export function scratchArena(): Arena {
+  scratch ??= Arena.create(256 * 2 ** 20);
+  return scratch;
+}
+
+/** Runs synchronous work on this thread's scratch arena, and frees what it allocated. */
+export function withScratch<T>(work: (arena: Arena) => T): T {
+  const arena = scratchArena();
+  const { top } = arena;
+  try {
+    return work(arena);
+  } finally {
+    arena.top = top;
+  }
+}

@@ -1,0 +1,94 @@
+import { readFileSync } from 'node:fs';
+import { packageFile } from '../package-file.js';
+
+/** A byte offset in the arena that the kernels are bound to. */
+type Address = number;
+
+/** The SIMD kernels. Each is described at its source, in assembly/. */
+export interface Kernels {
+  sampleField(
+    cells: number,
+    starts: Address,
+    coefficients: Address,
+    cellStride: number,
+    size: number,
+    table: Address,
+    result: Address,
+  ): void;
+  addElementVectors(
+    cells: number,
+    starts: Address,
+    vector: Address,
+    cellStride: number,
+    size: number,
+    table: Address,
+    weights: Address,
+  ): void;
+  addElementMatrices(
+    cells: number,
+    starts: Address,
+    matrix: Address,
+    cellStride: number,
+    rowStride: number,
+    rows: number,
+    columns: number,
+    lower: boolean,
+    derivatives: number,
+    terms: Address,
+    workspace: Address,
+  ): void;
+  firstNotFinite(columns: Address, count: number, points: number): number;
+
+  clearRows(panel: Address, stride: number, update: Address, pivots: number, from: number, to: number): void;
+  addChild(
+    panel: Address,
+    stride: number,
+    update: Address,
+    pivots: number,
+    from: number,
+    to: number,
+    child: Address,
+    places: Address,
+    count: number,
+  ): void;
+  factorBlock(panel: Address, stride: number, from: number, to: number): number;
+  solveRows(panel: Address, stride: number, firstRow: number, endRow: number, from: number, to: number): void;
+  updateRows(update: Address, panel: Address, stride: number, pivots: number, from: number, to: number): void;
+  packRows(start: Address, stride: number, pivots: number, from: number, to: number): void;
+  sweepForward(packed: Address, pivots: number, rows: number, x: Address): void;
+  sweepBackward(packed: Address, pivots: number, rows: number, x: Address): void;
+
+  multiplyRows(
+    starts: Address,
+    columns: Address,
+    values: Address,
+    from: number,
+    to: number,
+    x: Address,
+    y: Address,
+  ): void;
+  relaxRows(
+    starts: Address,
+    columns: Address,
+    values: Address,
+    row: number,
+    count: number,
+    step: number,
+    x: Address,
+    own: Address,
+    b: Address,
+    scales: Address,
+  ): void;
+}
+
+let compiled: WebAssembly.Module | undefined;
+
+export function kernelModule(): WebAssembly.Module {
+  compiled ??= new WebAssembly.Module(readFileSync(packageFile('dist/kernels.wasm')));
+  return compiled;
+}
+
+/** Lets a worker thread share the main thread's machine code. */
+export function adoptKernelModule(module: WebAssembly.Module): void {
+  compiled ??= module;
+}

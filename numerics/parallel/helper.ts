@@ -1,0 +1,35 @@
+/** What a worker thread does: it joins a region, and takes chunks until the region closes. */
+import { withScratch } from '../kernels/arena.js';
+import { adoptKernelModule } from '../kernels/kernels.js';
+import { Board } from './board.js';
+import { collectGarbage } from './shared.js';
+import { taskNamed } from './task.js';
+
+export interface Invitation {
+  readonly task: string;
+  readonly data: unknown;
+  readonly board: SharedArrayBuffer;
+  readonly kernels: WebAssembly.Module;
+  readonly collect: boolean;
+}
+
+/** Returns the claimed chunk that failed here, or -1. */
+export function joinRegion(invitation: Invitation): number {
+  if (invitation.collect) collectGarbage();
+  const board = new Board(invitation.board);
+  if (board.isClosed) return -1;
+  adoptKernelModule(invitation.kernels);
+  return withScratch((scratch) => {
+    const steps = Object.values(taskNamed(invitation.task).setUp(invitation.data as never, scratch));
+    while (!board.isClosed) {
+      const claimed = board.claim();
+      try {
+        if (claimed < 0) board.awaitWork();
+        else board.perform(claimed, steps);
+      } catch {
+        return claimed;
+      }
+    }
+    return -1;
+  });
+}

@@ -1,0 +1,171 @@
+/**
+ * The structure of the factor. Each separator of the dissection is a supernode: a front that
+ * eliminates it densely. Fronts are numbered children first, and "position" is the place of an
+ * unknown in the order of elimination.
+ */
+import { sharedCopy, sharedInt32 } from '../../parallel/shared.js';
+import { inSlices, type Team } from '../../parallel/team.js';
+import { blockOf, type SparseMatrix } from '../matrix.js';
+import { sortRange } from '../pattern.js';
+import { BELOW_END, type Dissection, dissect, FROM, REST_END, TO } from './dissection.js';
+import { type Groups, groupRows } from './groups.js';
+
+export interface Analysis {
+  readonly frontCount: number;
+  readonly rowAt: Int32Array;
+  readonly positionOf: Int32Array;
+  /** Front f eliminates the positions pivotStarts[f] to pivotStarts[f + 1]. */
+  readonly pivotStarts: Int32Array;
+  /** Its subtree is the fronts subtreeStarts[f] to f. */
+  readonly subtreeStarts: Int32Array;
+  /** Its border, the later positions that it touches, is borders[borderStarts[f] … borderStarts[f + 1]], ascending. */
+  readonly borderStarts: Int32Array;
+  readonly borders: Int32Array;
+}
+
+export const pivotsOf = ({ pivotStarts }: Analysis, front: number): number =>
+  pivotStarts[front + 1] - pivotStarts[front];
+export const borderOf = ({ borderStarts }: Analysis, front: number): number =>
+  borderStarts[front + 1] - borderStarts[front];
+
+export function childrenOf({ subtreeStarts }: Pick<Analysis, 'subtreeStarts'>, front: number): number[] {
+  const children: number[] = [];
+  for (let child = front - 1; child >= subtreeStarts[front]; child = subtreeStarts[child] - 1)
+    children.push(child);
+  return children.toReversed();
+}
+
+export const triangleSize = (n: number): number => (n * (n + 1)) / 2;
+
+/** The entries of L in a front. */
+export function entriesOf(analysis: Analysis, front: number): number {
+  const pivots = pivotsOf(analysis, front);
+  return triangleSize(pivots) + pivots * borderOf(analysis, front);
+}
+
+export function flopsOf(analysis: Analysis, front: number): number {
+  const [p, b] = [pivotsOf(analysis, front), borderOf(analysis, front)];
+  return (p * p * p) / 3 + p * p * b + p * b * b;
+}
+
+export function totalOf(analysis: Analysis, measure: (analysis: Analysis, front: number) => number): number {
+  let total = 0;
+  for (let front = 0; front < analysis.frontCount; front++) total += measure(analysis, front);
+  return total;
+}
+
+/** The fronts in terms of groups: front f eliminates order[groupStarts[f] … groupStarts[f + 1]]. */
+interface Tree {
+  readonly groupStarts: Int32Array;
+  readonly subtreeStarts: Int32Array;
+}
+
+function treeOf({ levels }: Dissection): Tree {
+  const count = levels.reduce((total, level) => total + level.length / 4, 0);
+  const [groupStarts, subtreeStarts] = [new Int32Array(count + 1), sharedInt32(count)];
+  const cursors = levels.map(() => 0);
+  let next = 0;
+  const visit = (depth: number): void => {
+    const [level, at, first] = [levels[depth], 4 * cursors[depth]++, next];
+    if (level[at + BELOW_END] > level[at + FROM]) visit(depth + 1);
+    if (level[at + REST_END] > level[at + BELOW_END]) visit(depth + 1);
+    subtreeStarts[next++] = first;
+    groupStarts[next] = level[at + TO];
+  };
+  visit(0);
+  return { groupStarts, subtreeStarts };
+}
+
+/** The borders in terms of places in `order`: the later neighbours of a front and its children's borders. */
+async function groupBorders(
+  team: Team,
+  matrix: SparseMatrix,
+  groups: Groups,
+  order: Int32Array,
+  tree: Tree,
+): Promise<{ starts: Int32Array; places: Int32Array }> {
+  const placeOf = new Int32Array(groups.count);
+  for (let place = 0; place < groups.count; place++) placeOf[order[place]] = place;
+  const seenBy = new Int32Array(groups.count).fill(-1);
+  const starts = new Int32Array(tree.groupStarts.length);
+  let places = new Int32Array(8 * groups.count);
+  let end = 0;
+
+  const collect = (front: number): void => {
+    if (end + groups.count > places.length) {
+      const old = places;
+      places = new Int32Array(2 * old.length);
+      places.set(old.subarray(0, end));
+    }
+    const later = tree.groupStarts[front + 1];
+    const include = (place: number): void => {
+      if (place < later || seenBy[place] === front) return;
+      seenBy[place] = front;
+      places[end++] = place;
+    };
+    for (const child of childrenOf(tree, front)) {
+      for (let k = starts[child]; k < starts[child + 1]; k++) include(places[k]);
+    }
+    for (let place = tree.groupStarts[front]; place < later; place++) {
+      const row = groups.starts[order[place]];
+      const block = blockOf(matrix, row);
+      const last = block.starts[row - block.firstRow + 1];
+      for (let k = block.starts[row - block.firstRow]; k < last; k++)
+        include(placeOf[groups.ofRow[block.columns[k]]]);
+    }
+    sortRange(places, starts[front], end);
+    starts[front + 1] = end;
+  };
+  await inSlices(
+    team,
+    starts.length - 1,
+    (from, to) => {
+      for (let front = from; front < to; front++) collect(front);
+    },
+    512,
+  );
+  return { starts, places: places.subarray(0, end) };
+}
+
+/** `points` gives three coordinates for each row of a matrix with a symmetric pattern. */
+export async function analyse(team: Team, matrix: SparseMatrix, points: Float64Array): Promise<Analysis> {
+  const groups = await groupRows(team, matrix);
+  const dissection = await dissect(team, matrix, groups, points);
+  const { order } = dissection;
+  const tree = treeOf(dissection);
+  const frontCount = tree.subtreeStarts.length;
+
+  const [rowAt, positionOf] = [sharedInt32(matrix.rowCount), sharedInt32(matrix.rowCount)];
+  const firstPositions = new Int32Array(groups.count + 1);
+  for (let place = 0, position = 0; place < groups.count; place++) {
+    for (let row = groups.starts[order[place]]; row < groups.starts[order[place] + 1]; row++) {
+      rowAt[position] = row;
+      positionOf[row] = position++;
+    }
+    firstPositions[place + 1] = position;
+  }
+
+  const { starts, places } = await groupBorders(team, matrix, groups, order, tree);
+  let size = 0;
+  for (let k = 0; k < places.length; k++) size += firstPositions[places[k] + 1] - firstPositions[places[k]];
+  const [borderStarts, borders] = [sharedInt32(frontCount + 1), sharedInt32(size)];
+  await inSlices(team, frontCount, (from, to) => {
+    for (let front = from, end = borderStarts[from]; front < to; front++) {
+      for (let k = starts[front]; k < starts[front + 1]; k++) {
+        for (let position = firstPositions[places[k]]; position < firstPositions[places[k] + 1]; position++)
+          borders[end++] = position;
+      }
+      borderStarts[front + 1] = end;
+    }
+  });
+  const pivotStarts = sharedCopy(tree.groupStarts.map((place) => firstPositions[place]));
+  return {
+    frontCount,
+    rowAt,
+    positionOf,
+    pivotStarts,
+    subtreeStarts: tree.subtreeStarts,
+    borderStarts,
+    borders,
+  };
+}

@@ -1,0 +1,94 @@
+/** A matrix made ready for the kernels, which see each block together with a copy of the vector. */
+import { Arena, addressOf } from '../kernels/arena.js';
+import type { Kernels } from '../kernels/kernels.js';
+import { defineTask } from '../parallel/task.js';
+import { inParallel, type Team } from '../parallel/team.js';
+import { allocateBlock, type RowBlock, type RowRun, rowRuns, rowsIn, type SparseMatrix } from './matrix.js';
+
+export interface BoundBlock extends RowBlock {
+  readonly memory: WebAssembly.Memory;
+  /** The whole vector to multiply. */
+  readonly input: Float64Array;
+  /** The block's rows of the product. */
+  readonly output: Float64Array;
+  /** For Gauss-Seidel: the whole iterate, and the block's rows of the right side and of 1/diagonal. */
+  readonly iterate: Float64Array;
+  readonly right: Float64Array;
+  readonly scales: Float64Array;
+}
+
+export interface Operator {
+  readonly blocks: readonly BoundBlock[];
+  readonly runs: readonly RowRun[];
+}
+
+/** A block that was read from the cache has to be moved into an arena first. */
+function resident(block: RowBlock, columnCount: number): [RowBlock, Arena] {
+  const arena = Arena.of(block.values);
+  if (arena) return [block, arena];
+  const copy = allocateBlock(block.firstRow, rowsIn(block), block.values.length, columnCount);
+  copy.starts.set(block.starts);
+  copy.columns.set(block.columns);
+  copy.values.set(block.values);
+  return resident(copy, columnCount);
+}
+
+/**
+ * The vectors lie in the spare room of the matrix's arenas, so all operators of one matrix share
+ * them. They hold nothing from one parallel region to the next.
+ */
+export function bindOperator(matrix: SparseMatrix): Operator {
+  const blocks = matrix.blocks.map((original) => {
+    const [block, arena] = resident(original, matrix.columnCount);
+    const { top, memory } = arena;
+    const [input, iterate] = [0, 1].map(() => arena.float64(matrix.columnCount));
+    const [output, right, scales] = [0, 1, 2].map(() => arena.float64(rowsIn(block)));
+    arena.top = top;
+    return { ...block, memory, input, output, iterate, right, scales };
+  });
+  return { blocks, runs: rowRuns(matrix) };
+}
+
+export const kernelsOf = ({ blocks }: Operator): Kernels[] =>
+  blocks.map(({ memory }) => Arena.kernelsOn(memory));
+
+/** output = A·input in one run of rows. */
+export function multiplyRun(
+  { blocks }: Operator,
+  kernels: readonly Kernels[],
+  { block, from, to }: RowRun,
+): void {
+  const { starts, columns, values, input, output } = blocks[block];
+  kernels[block].multiplyRows(
+    addressOf(starts),
+    addressOf(columns),
+    addressOf(values),
+    from,
+    to,
+    addressOf(input),
+    addressOf(output),
+  );
+}
+
+const productTask = defineTask('product', (operator: Operator) => {
+  const kernels = kernelsOf(operator);
+  return { multiply: (chunk: number): void => multiplyRun(operator, kernels, operator.runs[chunk]) };
+});
+
+/** b - A x */
+export function residualOf(
+  team: Team,
+  operator: Operator,
+  x: Float64Array,
+  b: Float64Array,
+): Promise<Float64Array> {
+  return inParallel(team, productTask, operator, async (loop) => {
+    for (const { input } of operator.blocks) input.set(x);
+    await loop('multiply', operator.runs.length);
+    const residual = new Float64Array(b);
+    for (const { firstRow, output } of operator.blocks) {
+      for (let i = 0; i < output.length; i++) residual[firstRow + i] -= output[i];
+    }
+    return residual;
+  });
+}

@@ -1,0 +1,139 @@
+/** The solver layer: symmetric systems, by a factorisation or by iteration, always with a check of the true residual. */
+import { ARENA_CAPACITY } from '../kernels/arena.js';
+import { sharedFloat64 } from '../parallel/shared.js';
+import type { Team } from '../parallel/team.js';
+import { largest, normOf } from '../vector.js';
+import { type Analysis, analyse, entriesOf, totalOf } from './cholesky/analysis.js';
+import type { Factor } from './cholesky/factor.js';
+import { factorise } from './cholesky/factorise.js';
+import { type Schedule, scheduleFronts } from './cholesky/schedule.js';
+import { solveFactored } from './cholesky/sweeps.js';
+import { conjugateGradients, type Preconditioner } from './conjugate-gradients.js';
+import type { SparseMatrix } from './matrix.js';
+import { bindOperator, type Operator, residualOf } from './operator.js';
+import type { RowSummary } from './row-summary.js';
+
+export interface System {
+  readonly matrix: SparseMatrix;
+  readonly summary: RowSummary;
+  readonly right: Float64Array;
+  /** The relative residual to reach. */
+  readonly tolerance: number;
+}
+
+export interface Solution {
+  readonly x: Float64Array;
+  /** Of conjugate gradients; 0 for a direct solve. */
+  readonly iterations: number;
+  /** The true relative residual. */
+  readonly residual: number;
+  /** Whether the residual is within the tolerance, or as small as rounding allows. */
+  readonly converged: boolean;
+}
+
+/** Solves A d = r approximately; the residual needs to fall no lower than `target`. */
+type Correction = (
+  r: Float64Array,
+  target: number,
+  spent: number,
+) => Promise<{ x: Float64Array; iterations: number }>;
+
+/** Applies corrections for as long as the true residual is too large and still falls. */
+async function refine(
+  team: Team,
+  system: System,
+  operator: Operator,
+  correct: Correction,
+): Promise<Solution> {
+  const { right, summary, tolerance } = system;
+  // Working with a right side of size one keeps the squares of tiny or huge data in range.
+  const unit = 2 ** Math.round(Math.log2(largest(right) || 1));
+  const b = right.map((value) => value / unit);
+  const x = sharedFloat64(b.length);
+  const initial = normOf(b);
+  let [r, size, iterations]: [Float64Array, number, number] = [b, initial, 0];
+  for (let previous = Infinity; size > tolerance * initial && size < previous / 2; ) {
+    const correction = await correct(r, tolerance * initial, iterations);
+    iterations += correction.iterations;
+    for (let i = 0; i < x.length; i++) x[i] += correction.x[i];
+    r = await residualOf(team, operator, x, b);
+    [previous, size] = [size, normOf(r)];
+  }
+  const residual = size / (initial || 1);
+  const rounding = 1e-15 * normOf(x.map((value, i) => value * summary.absoluteSums[i]));
+  for (let i = 0; i < x.length; i++) x[i] *= unit;
+  return {
+    x,
+    iterations,
+    residual,
+    converged: residual <= tolerance || (size <= rounding && residual < 1e-3),
+  };
+}
+
+export function solveIteratively(
+  team: Team,
+  system: System,
+  preconditioner: Preconditioner,
+  maxIterations: number,
+): Promise<Solution> {
+  const operator = bindOperator(system.matrix);
+  const { diagonal } = system.summary;
+  return refine(team, system, operator, (r, target, spent) =>
+    conjugateGradients(team, operator, r, {
+      preconditioner,
+      diagonal,
+      target,
+      maxIterations: maxIterations - spent,
+    }),
+  );
+}
+
+/** All that is known of a factorisation before it starts. */
+export interface FactorPlan {
+  readonly analysis: Analysis;
+  readonly schedule: Schedule;
+  /** The memory that it needs; infinite if its largest fronts exceed one arena. */
+  readonly bytes: number;
+}
+
+/** `points` gives three coordinates for each unknown. */
+export async function planFactor(
+  team: Team,
+  matrix: SparseMatrix,
+  points: Float64Array,
+): Promise<FactorPlan> {
+  const analysis = await analyse(team, matrix, points);
+  const schedule = scheduleFronts(analysis);
+  const { workspaceBytes } = schedule;
+  const bytes =
+    workspaceBytes > ARENA_CAPACITY ? Infinity : workspaceBytes + 8 * totalOf(analysis, entriesOf);
+  return { analysis, schedule, bytes };
+}
+
+/**
+ * `pins` holds one unknown of each part on which constants are in the kernel. Doubling its diagonal
+ * entry makes the matrix definite, and leaves a consistent system the solution that is zero there.
+ * Returns nothing if the matrix is indefinite.
+ */
+export async function solveDirectly(
+  team: Team,
+  system: System,
+  plan: FactorPlan,
+  pins: readonly number[],
+): Promise<Solution | undefined> {
+  const { diagonal } = system.summary;
+  const floor = 1e-6 * largest(diagonal);
+  const attempt = (shift: number): Promise<Factor | undefined> => {
+    const shifts = sharedFloat64(diagonal.length);
+    for (let i = 0; i < shifts.length; i++) shifts[i] = shift * (Math.abs(diagonal[i]) + floor);
+    for (const pin of pins) shifts[pin] = diagonal[pin];
+    return factorise(team, system.matrix, shifts, plan.analysis, plan.schedule);
+  };
+  // A matrix that is only semidefinite has pivots that are round-off. A slight shift lifts them, and refinement undoes it.
+  const factor = (await attempt(0)) ?? (await attempt(1e-13));
+  if (factor === undefined) return undefined;
+  return refine(team, system, bindOperator(system.matrix), async (r) => ({
+    x: await solveFactored(team, factor, r),
+    iterations: 0,
+  }));
+}

@@ -1,0 +1,22 @@
+#!/bin/sh
+# Installs what is missing, and builds. With "test", also the system packages that the tests use.
+set -eu
+cd "$(dirname "$0")/.."
+
+if [ node_modules/.package-lock.json -nt package-lock.json ]; then
+  npm run --silent build
+else
+  npm ci --include=dev --ignore-scripts --loglevel=error
+  npm run --silent build
+fi
+
+if [ "${1:-}" = test ] && ! /usr/bin/python3 -c 'import vtkmodules.vtkIOXML, meshio' 2>/dev/null; then
+  if ! command -v apt-get >/dev/null; then
+    echo 'The tests read VTU files with VTK and meshio. Install both for /usr/bin/python3.' >&2
+    exit 1
+  fi
+  apt='env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600'
+  [ "$(id -u)" = 0 ] || apt="sudo $apt"
+  $apt update
+  $apt install -y --no-install-recommends python3-vtk9 python3-meshio >/dev/null
+fi
