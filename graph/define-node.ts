@@ -69,8 +69,8 @@ export const implementationOf = (value: unknown): NodeType | undefined =>
 
 export type DefineNode<Ports> = <
   const Outputs extends PortTypes,
-  const Inputs extends PortTypes = Record<never, never>,
-  const Settings extends Schemas = Record<never, never>,
+  const Inputs extends PortTypes = {},
+  const Settings extends Schemas = {},
 >(
   specification: NodeSpecification<Ports, Inputs, Settings, Outputs>,
 ) => CustomNode<SignatureOf<Inputs, Settings, Outputs>>;

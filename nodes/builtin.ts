@@ -2,7 +2,7 @@
 import { CODE_HASH } from '../generated/code-hash.js';
 import type { BuiltinNodes } from '../generated/node-types.js';
 import { nodeSchemas } from '../generated/schemas.js';
-import type { Definitions, NodeContext, NodeType, Values } from '../graph/node.js';
+import type { Definitions, NodeContext, NodeType } from '../graph/node.js';
 
 export interface Implementation<Type extends keyof BuiltinNodes> {
   /** Gets the settings with a sketch, or nothing, for each edge. Returns sketches of the outputs. */
@@ -27,6 +27,6 @@ export function builtin<Type extends keyof BuiltinNodes>(
     isExclusive: true,
     // The engine has checked the settings against the schema from which these types come.
     check: check && ((settings, definitions) => check(settings as never, definitions)),
-    compute: (settings, context) => compute(settings as never, context) as Values | Promise<Values>,
+    compute: (settings, context) => compute(settings as never, context),
   };
 }

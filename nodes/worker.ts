@@ -1,4 +1,4 @@
 /** The entry point of worker threads. Importing the node types defines their tasks. */
-import './catalogue.js';
+export { catalogue } from './catalogue.js';
 
 export { joinRegion as default } from '../numerics/parallel/helper.js';

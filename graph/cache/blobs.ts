@@ -26,7 +26,12 @@ export class Blobs {
   async write(key: string, bytes: Uint8Array, pieces: readonly string[]): Promise<string> {
     const data = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
     const put = async (): Promise<string> =>
-      String(await cacache.put(this.folder, key, data, { algorithms: ['sha256'], metadata: pieces }));
+      // The declarations promise text, but it is an object.
+      (
+        (await cacache.put(this.folder, key, data, { algorithms: ['sha256'], metadata: pieces })) as {
+          toString(): string;
+        }
+      ).toString();
     const digest = await put();
     // cacache keeps a file that is already there, even a damaged one.
     if ((await this.sizeOf(digest)) !== data.length) {
@@ -45,7 +50,7 @@ export class Blobs {
   /** Throws if the content is missing or damaged, and then removes it. */
   async readPiece(digest: string): Promise<Uint8Array> {
     try {
-      return (await cacache.get.byDigest(this.folder, digest)) as unknown as Buffer;
+      return await cacache.get.byDigest(this.folder, digest);
     } catch (error) {
       await cacache.rm.content(this.folder, digest);
       throw error;

@@ -147,5 +147,6 @@ export async function assembleMatrix(
     await runPass(team, context, pass, { matrix, columns: couplings[i].columns });
   const isSymmetric =
     isSquare && passes.every(({ integrals }) => integrals.every((integral) => integral.isSymmetric));
-  return { test, trial, isSymmetric, entries: matrix };
+  const hasReaction = passes[0].integrals.some((integral) => integral.hasReaction);
+  return { test, trial, isSymmetric, hasReaction, entries: matrix };
 }

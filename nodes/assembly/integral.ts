@@ -43,6 +43,8 @@ export interface FormIntegral extends Integral {
   readonly terms: readonly Term[];
   /** If so, the terms above the diagonal blocks are left out. */
   readonly isSymmetric: boolean;
+  /** Whether the trial function occurs without a derivative. */
+  readonly hasReaction: boolean;
 }
 
 /** 2k + 2 on the surface and its edges and 2k elsewhere, unless the integrand is a polynomial of lower degree. */
@@ -119,6 +121,9 @@ export function compileForm(
     identical(
       [...entries.values()].map((entry) => [entry.value, entries.get(mirrorOf(entry))?.value ?? ZERO]),
     );
+  const hasReaction = [...entries.values()].some(
+    ({ trial }) => trial !== undefined && symbols.degreeOf(trial) === slots.get(trial)?.degree,
+  );
   const offsetOf = (name = ''): number => slots.get(name)?.offset ?? 0;
   const kept = [...entries].filter(
     ([, { test, trial }]) => !isSymmetric || offsetOf(test) >= offsetOf(trial),
@@ -143,5 +148,12 @@ export function compileForm(
     test: basisOf(test),
     trial: trial === undefined ? undefined : basisOf(trial),
   }));
-  return { measure, rule: ruleFor(reader, measure, [integrand], quadrature), plan, terms, isSymmetric };
+  return {
+    measure,
+    rule: ruleFor(reader, measure, [integrand], quadrature),
+    plan,
+    terms,
+    isSymmetric,
+    hasReaction,
+  };
 }

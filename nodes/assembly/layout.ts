@@ -17,6 +17,8 @@ export interface Matrix {
   readonly test: Layout;
   readonly trial: Layout;
   readonly isSymmetric: boolean;
+  /** Whether its form has a term, on the cells, in the trial function itself and not only in its derivatives. */
+  readonly hasReaction: boolean;
   readonly entries: SparseMatrix;
 }
 

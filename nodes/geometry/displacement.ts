@@ -54,17 +54,17 @@ class Search {
 
   run(firstCell: number): void {
     this.changes.fill(0);
-    this.forEachNode(firstCell, this.aim);
+    this.forEachNode(firstCell, (point, node) => this.aim(point, node));
     for (let step = 0; step < MAX_STEPS && this.advance(); step++) this.batch.evaluate();
-    this.forEachNode(firstCell, this.record);
+    this.forEachNode(firstCell, (point, node) => this.record(point, node));
   }
 
-  private forEachNode(firstCell: number, visit: (this: Search, point: number, node: number) => void): void {
+  private forEachNode(firstCell: number, visit: (point: number, node: number) => void): void {
     const { batch, size } = this;
     const { cellNodes } = this.data.space;
     for (let item = 0; item < batch.itemCount; item++) {
       for (let j = 4; j < size; j++)
-        visit.call(this, batch.starts[item] + j - 4, cellNodes[(firstCell + item) * size + j]);
+        visit(batch.starts[item] + j - 4, cellNodes[(firstCell + item) * size + j]);
     }
   }
 

@@ -8,6 +8,7 @@ import { cellCountOf, vertexCountOf, vertexOf } from '../mesh/mesh.js';
 import { describePoint } from '../shape/shape.js';
 import { elementSize } from '../space/element.js';
 import type { Field } from '../space/space.js';
+import { Cut } from './cut.js';
 import type { Geometry } from './geometry.js';
 
 function vertexValues({ space, values }: Field): Float64Array {
@@ -20,8 +21,9 @@ function vertexValues({ space, values }: Field): Float64Array {
   return levels;
 }
 
-/** A vertex on a wall of the box that the surface crosses, or -1. */
-function rimVertex({ mesh, levels }: Geometry): number {
+/** A vertex beside a side of a flat piece that lies in a wall of the box, or -1. */
+function rimVertex(geometry: Geometry): number {
+  const { mesh, levels } = geometry;
   const { vertices, cells, box } = mesh;
   const walls = new Uint8Array(levels.length);
   for (let i = 0; i < vertices.length; i++) {
@@ -29,11 +31,19 @@ function rimVertex({ mesh, levels }: Geometry): number {
     walls[(i - axis) / 3] |=
       (Number(vertices[i] === box.low[axis]) | (Number(vertices[i] === box.high[axis]) << 3)) << axis;
   }
-  for (let place = 0; place < cells.length; place++) {
-    const inner = cells[place];
-    if (walls[inner] === 0 || levels[inner] >= 0) continue;
-    for (let other = place & ~3; other < (place & ~3) + 4; other++) {
-      if ((walls[inner] & walls[cells[other]]) !== 0 && levels[cells[other]] >= 0) return inner;
+  const cut = new Cut(geometry);
+  for (let at = 0; at < cells.length; at += 4) {
+    if ((walls[cells[at]] | walls[cells[at + 1]] | walls[cells[at + 2]] | walls[cells[at + 3]]) === 0)
+      continue;
+    const { edges, count } = cut.of(at / 4);
+    const corners = Array.from({ length: count }, (_, corner) => {
+      const [inner, outer] = [cells[at + edges[2 * corner]], cells[at + edges[2 * corner + 1]]];
+      return { inner: levels[outer] === 0 ? outer : inner, outer };
+    });
+    for (const [i, a] of corners.entries()) {
+      const b = corners[(i + 1) % count];
+      const isPoint = a.inner === b.inner && a.outer === b.outer;
+      if (!isPoint && walls[a.inner] & walls[a.outer] & walls[b.inner] & walls[b.outer]) return a.outer;
     }
   }
   return -1;

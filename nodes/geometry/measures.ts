@@ -28,7 +28,8 @@ function surfaceDomain(rule: Rule, geometry: Geometry): Domain {
     fill(batch, cell) {
       for (let triangle = 0, count = cut.of(cell).count - 2; triangle < count; triangle++) {
         const area = cut.doubleArea(triangle);
-        for (let at = 0; at < rule.length && area > 0; at += 3) {
+        if (!(area > 0)) continue;
+        for (let at = 0; at < rule.length; at += 3) {
           const s = rule[at];
           const t = rule[at + 1];
           batch.addPoint(

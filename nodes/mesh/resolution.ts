@@ -130,7 +130,7 @@ export function describeWorst(
   const cells = Math.max(...lattice.counts);
   const advice =
     findings[worst] < 1000
-      ? `Raise "cells" from ${cells} to about ${Number(Math.ceil(2 * findings[worst] * cells).toPrecision(2))}.`
+      ? `Raise "cells" from ${cells} to ${Number(Math.ceil(2 * Math.min(findings[worst], 5) * cells).toPrecision(2))} or more.`
       : 'Give a level set that is smooth and has a gradient on the surface.';
   return { near: describePoint(findings.subarray(worst + 1, worst + FINDING), lattice.box), advice };
 }

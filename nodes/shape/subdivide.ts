@@ -19,7 +19,8 @@ export function subdivide(parents: Cubes, bounds: Pointwise, start: Edges, end: 
   const flush = (): void => {
     bounds.run(pending);
     for (let i = 0, first = kept; i < pending; i++) {
-      if (low[i] > 0 || high[i] < 0) continue;
+      // With a NaN at either end nothing is known, and the formula may have no value in the cube.
+      if (low[i] <= high[i] && (low[i] > 0 || high[i] < 0)) continue;
       for (let axis = 0; axis < 3; axis++) children[3 * kept + axis] = children[3 * (first + i) + axis];
       kept++;
     }

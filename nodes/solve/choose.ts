@@ -30,9 +30,8 @@ const factorises = ({ solver, semidefinite }: Choice, bytes: number): boolean =>
 /** Nested dissection on a band of tetrahedra: a fit to the factor and its workspace on the torus, slightly low. */
 function likelyFactorBytes({ degree, components }: Sketch, cells: number): number {
   const unknowns = components * nodesPerCell(degree) * cells;
-  return 8 * unknowns * components * (FILL[0] + FILL[1] * degree) * Math.max(1, Math.log2(cells) - FILL[2]);
+  return 8 * unknowns * components * (1 + 3.6 * degree) * Math.log2(2 + cells);
 }
-const FILL = [3.5, 3.5, 5];
 
 /** Refuses in advance a factorisation that will not fit. */
 export function checkFactorMemory(matrix: Sketch, choice: Choice): void {

@@ -37,6 +37,13 @@ export function subtractByPart(
   for (let i = 0; i < parts.length; i++) if (parts[i] >= 0) values[i] -= amounts[parts[i]] * shapeOf(i);
 }
 
+/** Subtracts, in place, the plain average of the values on each part. */
+export function removeAverages(values: Float64Array, parts: Parts): void {
+  const counts = partSums(parts, () => 1);
+  const averages = partSums(parts, (i) => values[i]).map((sum, part) => sum / counts[part]);
+  subtractByPart(values, parts, averages, () => 1);
+}
+
 async function connectedParts(team: Team, { rowCount, blocks }: SparseMatrix): Promise<Parts> {
   const sets = new DisjointSets(rowCount);
   for (const { firstRow, starts, columns } of blocks) {

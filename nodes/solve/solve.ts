@@ -14,6 +14,7 @@ import {
   type Parts,
   partMeans,
   partSums,
+  removeAverages,
   subtractByPart,
 } from './floating.js';
 
@@ -112,12 +113,20 @@ export const solveNode = builtin('solve', {
     checkSystem(matrix, { load, mean });
     const summary = await summariseRows(context, matrix.entries);
     if (summary.absoluteSums.every((sum) => sum === 0))
-      throw new SettingError(['matrix'], 'all its entries are zero. Check the coefficients of its form.');
+      throw new SettingError(
+        ['matrix'],
+        'all its entries are zero. Check its coefficients, such as "diffusion".',
+      );
     const { parts, isDoubtful } = await floatingParts(context, matrix.entries, summary);
     if (isDoubtful)
       context.warn(
         'the reaction is so small beside the diffusion that rounding spoils the mean of the solution. Set it to 0, or rescale.',
       );
+    if (parts.length > 0 && matrix.hasReaction) {
+      context.warn(
+        'the reaction is zero, or lost in rounding, on a whole component. The solution was given mean zero there.',
+      );
+    }
     if (parts.length > 0 && mean === undefined) {
       throw new SettingError(
         ['matrix'],
@@ -130,6 +139,7 @@ export const solveNode = builtin('solve', {
       summary,
       right: consistentLoad(load, parts, weights, context.warn),
       tolerance,
+      project: (residual: Float64Array): void => removeAverages(residual, parts),
     };
     const solution = await solveSystem(
       context,

@@ -70,7 +70,7 @@ class Locator {
             difference(probe, a),
           );
           if (Math.sqrt(squared) > reach()) continue;
-          const spot = this.descend(probe, cell, triangle, s, t);
+          const spot = this.descend(probe, cell, triangle, s, t, best?.squared ?? Infinity);
           if (spot.squared < (best?.squared ?? Infinity)) best = spot;
         }
       }
@@ -93,8 +93,9 @@ class Locator {
   /**
    * Gauss-Newton steps within the triangle. They ignore the curvature, and so overshoot where the
    * probe is far away: the step is then scaled by how much of the predicted gain came true.
+   * It gives up once the gains are too small to beat the `record`.
    */
-  private descend(probe: Point, cell: number, triangle: number, s: number, t: number): Spot {
+  private descend(probe: Point, cell: number, triangle: number, s: number, t: number, record: number): Spot {
     let spot = this.spotAt(probe, cell, triangle, s, t);
     for (let [step, scale] = [0, 1]; step < 60; step++) {
       const [u, v] = spot.tangents;
@@ -115,7 +116,9 @@ class Locator {
       const stiffness = (product(pull, move) - product(difference(probe, trial.position), onward)) / moved;
       const isBetter = trial.squared <= spot.squared * (1 + 1e-13);
       scale = isBetter ? 1 / Math.max(stiffness, 0.1) : scale / 2;
+      const gain = spot.squared - trial.squared;
       if (isBetter) spot = trial;
+      if (isBetter && step > 0 && spot.squared - 100 * Math.abs(gain) > record) break;
     }
     return spot;
   }

@@ -19,6 +19,8 @@ export interface System {
   readonly right: Float64Array;
   /** The relative residual to reach. */
   readonly tolerance: number;
+  /** For a singular matrix: removes from a residual, in place, the round-off that no correction can reach. */
+  readonly project?: (residual: Float64Array) => void;
 }
 
 export interface Solution {
@@ -58,6 +60,7 @@ async function refine(
     for (let i = 0; i < x.length; i++) x[i] += correction.x[i];
     r = await residualOf(team, operator, x, b);
     [previous, size] = [size, normOf(r)];
+    system.project?.(r);
   }
   const residual = size / (initial || 1);
   const rounding = 1e-15 * normOf(x.map((value, i) => value * summary.absoluteSums[i]));

@@ -1,5 +1,5 @@
 /** TypeScript types from the node schemas: for a node's own code, for its check, and for the builder. */
-import { compile, type JSONSchema } from 'json-schema-to-typescript';
+import { compile } from 'json-schema-to-typescript';
 import { isRecord, mapValues } from '../../graph/json.js';
 import { isPortOnly, type NodeSchema, portsOf, type Schema } from '../../graph/schema.js';
 
@@ -48,7 +48,7 @@ export async function nodeTypesSource(schemas: Readonly<Record<string, NodeSchem
     const name = pascalCase(type);
     for (const [suffix, variant] of Object.entries(VARIANTS)) {
       interfaces.push(
-        await compile(typed(schema, variant) as JSONSchema, name + suffix, {
+        await compile(typed(schema, variant), name + suffix, {
           bannerComment: '',
           format: false,
         }),

@@ -1,0 +1,24 @@
+/** `npm run bench -- [PART]... [--repeats N]` prints the tables of docs/benchmarks.md. */
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { parseArgs } from 'node:util';
+import { races } from './races.js';
+
+const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>> = { races };
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { repeats: { type: 'string', default: '3' } },
+});
+const repeats = Number(values.repeats);
+if (!(repeats >= 1) || positionals.some((name) => !Object.hasOwn(PARTS, name))) {
+  console.error(`usage: npm run bench -- [${Object.keys(PARTS).join('|')}]... [--repeats N]`);
+  process.exit(2);
+}
+
+console.log(
+  `${cpus()[0].model}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB, Node.js ${process.version}`,
+);
+for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) {
+  console.log(`\n## ${name}\n`);
+  await PARTS[name](repeats);
+}

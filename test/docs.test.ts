@@ -1,0 +1,34 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { referencePages } from '../scripts/reference.js';
+import { filesUnder, folderWith, ROOT, tracefem } from './fixtures/workspace.js';
+
+const pages = [join(ROOT, 'README.md'), ...filesUnder(join(ROOT, 'docs'))].filter((path) =>
+  path.endsWith('.md'),
+);
+const matches = (pattern: RegExp): { page: string; match: string }[] =>
+  pages.flatMap((page) =>
+    Array.from(readFileSync(page, 'utf8').matchAll(pattern), ([, match]) => ({ page, match })),
+  );
+
+test('the reference is up to date; if not, run "npm run docs"', () => {
+  for (const [path, text] of Object.entries(referencePages()))
+    expect(readFileSync(join(ROOT, path), 'utf8')).toBe(text);
+});
+
+test('every link leads to a file', () => {
+  expect(
+    matches(/\]\((?!http)([^)#]+)/g).filter(({ page, match }) => !existsSync(join(dirname(page), match))),
+  ).toEqual([]);
+});
+
+test.each(matches(/```jsonc?\n(\{\n {2}"version"[^`]*)```/g))(
+  'whole file %# of the docs runs',
+  ({ match }) => {
+    expect(tracefem(['run', 'file.json'], folderWith({ 'file.json': match }))).toMatchObject({
+      status: 0,
+      stderr: '',
+    });
+  },
+);

@@ -1,0 +1,67 @@
+/** The solver layer, on a weighted grid whose solution is known. Small blocks and arenas stand for large problems. */
+import { expect, test } from 'vitest';
+import { sharedCopy, sharedFloat64 } from '../../numerics/parallel/shared.js';
+import type { Team } from '../../numerics/parallel/team.js';
+import { factorise } from '../../numerics/sparse/cholesky/factorise.js';
+import { solveFactored } from '../../numerics/sparse/cholesky/sweeps.js';
+import { DenseAdder } from '../../numerics/sparse/matrix.js';
+import { zeroMatrix } from '../../numerics/sparse/pattern.js';
+import { summariseRows } from '../../numerics/sparse/row-summary.js';
+import { planFactor, type System, solveDirectly, solveIteratively } from '../../numerics/sparse/solve.js';
+import { largest } from '../../numerics/vector.js';
+
+const team: Team = { threads: 2, signal: new AbortController().signal, progress: () => {} };
+const SIDE = 22;
+const SIZE = SIDE ** 3;
+const points = sharedFloat64(3 * SIZE).map((_, i) => Math.floor(Math.floor(i / 3) / SIDE ** (i % 3)) % SIDE);
+const wanted = new Float64Array(SIZE).map((_, i) => Math.sin(i));
+
+async function gridSystem(shift: number, blockEntries?: number): Promise<System> {
+  const pairs = [...wanted.keys()].flatMap((i) =>
+    [0, 1, 2].flatMap((axis) => (points[3 * i + axis] > 0 ? [i, i - SIDE ** axis] : [])),
+  );
+  const lists = { indices: sharedCopy(Int32Array.from(pairs)), size: 2 };
+  const matrix = await zeroMatrix(team, SIZE, SIZE, [{ rows: lists, columns: lists }], blockEntries);
+  const adder = new DenseAdder(matrix, lists, lists);
+  const right = new Float64Array(SIZE);
+  for (let edge = 0; edge < pairs.length / 2; edge++) {
+    const [a, b, weight] = [pairs[2 * edge], pairs[2 * edge + 1], 2 + Math.cos(edge)];
+    adder.add(edge, Float64Array.of(weight + shift, -weight, -weight, weight + shift), 0);
+    right[a] += (weight + shift) * wanted[a] - weight * wanted[b];
+    right[b] += (weight + shift) * wanted[b] - weight * wanted[a];
+  }
+  return { matrix, summary: await summariseRows(team, matrix), right, tolerance: 1e-12 };
+}
+
+const errorOf = (x: Float64Array): number => largest(x.map((value, i) => value - wanted[i]));
+
+test.each(['jacobi', 'sgs'] as const)(
+  'conjugate gradients with %s solve a matrix of several blocks',
+  async (preconditioner) => {
+    const system = await gridSystem(0.01, 20_000);
+    expect(system.matrix.blocks.length).toBeGreaterThan(2);
+    const { x, converged } = await solveIteratively(team, system, preconditioner, 1000);
+    expect(converged).toBe(true);
+    expect(errorOf(x)).toBeLessThan(1e-9);
+    expect((await solveIteratively(team, system, preconditioner, 3)).converged).toBe(false);
+  },
+);
+
+test('the factorisation alone is exact to round-off, in one arena or many', async () => {
+  const { matrix, right } = await gridSystem(0.01, 20_000);
+  const { analysis, schedule } = await planFactor(team, matrix, sharedCopy(points));
+  expect(schedule.jobs.some(({ isShared }) => isShared)).toBe(true);
+  for (const arenaBytes of [2 ** 30, 2 ** 20]) {
+    const factor = await factorise(team, matrix, sharedFloat64(SIZE), analysis, schedule, arenaBytes);
+    expect((factor?.memories.length ?? 0) > 1).toBe(arenaBytes < 2 ** 30);
+    expect(factor && errorOf(await solveFactored(team, factor, right))).toBeLessThan(1e-12);
+  }
+});
+
+test('a pinned unknown makes a singular system solvable, and an indefinite one is noticed', async () => {
+  const singular = await gridSystem(0);
+  const plan = await planFactor(team, singular.matrix, sharedCopy(points));
+  const solution = await solveDirectly(team, singular, plan, [0]);
+  expect(solution && errorOf(solution.x)).toBeLessThan(1e-10);
+  expect(await solveDirectly(team, await gridSystem(-0.5), plan, [])).toBeUndefined();
+});

@@ -1,0 +1,49 @@
+/** The files of the library. The papers' full runs are `npm run papers`. */
+import { expect, test } from 'vitest';
+import { libraryNames } from '../../graph/load/documents.js';
+import { library } from '../../nodes/library.js';
+import { expectNear, expectWithin, solve } from '../fixtures/runs.js';
+import { tracefem } from '../fixtures/workspace.js';
+
+const named = (folder: string): string[] => libraryNames(library).filter((name) => name.startsWith(folder));
+
+test.each(named('examples/'))('%s runs without a warning', (name) => {
+  expect(tracefem(['run', name, '--no-cache'])).toMatchObject({ status: 0, stderr: '' });
+});
+
+test.each(named('papers/'))('%s has no mistake', (name) => {
+  expect(tracefem(['check', name])).toMatchObject({ status: 0, stderr: '' });
+});
+
+test('the morphogen example agrees with a one-dimensional solve', async () => {
+  // The surface is one of revolution, ρ(θ)·(cos θ, sin θ), so finite volumes along its meridian solve the same problem.
+  const count = 4000;
+  const pointAt = (i: number): [number, number] => {
+    const angle = (Math.PI * i) / count;
+    const radius = Math.sqrt(0.81 * Math.cos(2 * angle) + Math.sqrt(1 - (0.81 * Math.sin(2 * angle)) ** 2));
+    return [-radius * Math.cos(angle), radius * Math.sin(angle)];
+  };
+  const length = (i: number): number =>
+    Math.hypot(...pointAt(i + 0.5).map((x, axis) => x - pointAt(i - 0.5)[axis]));
+  const conductance = (i: number): number => Math.abs(pointAt(i)[1]) / length(i);
+  const [diagonal, right]: number[][] = [[], []];
+  for (let i = 0; i < count; i++) {
+    const [x, y] = pointAt(i + 0.5);
+    const mass = y * length(i + 0.5);
+    const factor = i === 0 ? 0 : conductance(i) / diagonal[i - 1];
+    diagonal.push(mass / 1.5 ** 2 + conductance(i + 1) + conductance(i) * (1 - factor));
+    right.push(mass * 10 * Math.exp(-((x + 1.38) ** 2 + y ** 2) / 0.09) + factor * (right[i - 1] ?? 0));
+  }
+  for (let i = count - 1; i >= 0; i--)
+    right[i] = (right[i] + conductance(i + 1) * (right[i + 1] ?? 0)) / diagonal[i];
+
+  const { values } = await solve('examples/morphogen');
+  [right[0], right[count / 2], right[count - 1]].forEach((value, i) => expectWithin(values[i], value, 2e-3));
+});
+
+test('the tangle example is odd about its centre', async () => {
+  const { values } = await solve('examples/tangle');
+  expect(values[0]).toBeGreaterThan(values[1]);
+  expectNear(values[0], -values[3], 1e-3 * values[0]);
+  expectNear(values[1], -values[2], 1e-3 * values[0]);
+});
