@@ -27,6 +27,11 @@ export type Handle<Of extends Signature> = {
   readonly [Name in keyof Of['outputs']]: Edge<Of['outputs'][Name]>;
 };
 
+type SignatureFor<
+  Signatures extends { [Type in keyof Signatures]: Signature },
+  Type,
+> = Type extends keyof Signatures ? Signatures[Type] : Type extends CustomNode<infer Of> ? Of : never;
+
 /** The custom nodes of each builder, which a run of it loads. */
 export const customNodesOf = new WeakMap<object, Set<CustomNode>>();
 
@@ -60,12 +65,11 @@ export class Builder<Signatures extends { [Type in keyof Signatures]: Signature 
   }
 
   /** Adds a node of the library, or one made with `defineNode`. */
-  add<Type extends keyof Signatures & string>(
+  add<Type extends (keyof Signatures & string) | CustomNode>(
     id: string,
     type: Type,
-    settings: Signatures[Type]['settings'],
-  ): Handle<Signatures[Type]>;
-  add<Of extends Signature>(id: string, type: CustomNode<Of>, settings: NoInfer<Of['settings']>): Handle<Of>;
+    settings: SignatureFor<Signatures, Type>['settings'],
+  ): Handle<SignatureFor<Signatures, Type>>;
   add(id: string, type: string | CustomNode, settings: object): object {
     const name = typeof type === 'string' ? type : type.type;
     const nodeType = typeof type === 'string' ? this.#nodeTypes.get(type) : implementationOf(type);

@@ -27,8 +27,8 @@ export const RACES: readonly Race[] = [
     peer: [1, 6],
   },
   { name: 'coarse', ...accuracy(3.6e-4), ours: { degree: 4, cells: 22 }, peer: [4, 1] },
-  { name: 'fine', ...accuracy(1.4e-5), ours: { degree: 5, cells: 28 }, peer: [4, 2] },
-  { name: 'finest', ...accuracy(1.1e-6), ours: { degree: 5, cells: 43 }, peer: [5, 2] },
+  { name: 'fine', ...accuracy(1.4e-5), ours: { degree: 5, cells: 29 }, peer: [4, 2] },
+  { name: 'finest', ...accuracy(1.1e-6), ours: { degree: 5, cells: 45 }, peer: [5, 2] },
 ];
 
 const describe = ({ seconds, megabytes, l2 }: Measurement): string =>
