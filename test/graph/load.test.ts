@@ -1,6 +1,6 @@
 /** Reading and checking files. */
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { defineNode, run } from '../../index.js';
 import { SPHERE } from '../fixtures/problems.js';

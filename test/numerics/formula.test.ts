@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { type Expr, evaluate, variable } from '../../numerics/formula/expression.js';
 import { COORDINATES, gradientOf, readFormula } from '../../numerics/formula/formula.js';

@@ -1,5 +1,5 @@
 /** The steady equation on inputs that are hard, with answers from mathematics. */
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { run } from '../../index.js';
 import { SPHERE, TORUS_PROBLEM } from '../fixtures/problems.js';
