@@ -3,7 +3,8 @@ import { quote } from '../graph/json.js';
 import { type Document, type Documents, libraryNames } from '../graph/load/documents.js';
 import { childOf, entriesOf } from '../graph/load/item.js';
 import { declaredParams } from '../graph/load/params.js';
-import type { NodeType } from '../graph/node.js';
+import { loopType } from '../graph/load/loop.js';
+import type { Library, NodeType } from '../graph/node.js';
 import { describeSchema, type Schema } from '../graph/schema.js';
 
 export interface Entry {
@@ -44,6 +45,9 @@ export function nodeSheet({ type, schema }: NodeType): Sheet {
     },
   };
 }
+
+export const nodeTypesOf = (library: Library): Map<string, NodeType> =>
+  new Map([...library.nodeTypes, ['loop', loopType(library)]]);
 
 export const descriptionOf = ({ root }: Document): string =>
   (childOf(root, 'description')?.value as string | undefined) ?? '';

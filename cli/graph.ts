@@ -1,5 +1,5 @@
 /** A picture of the graph. Ids and type names hold only letters, digits and "._/-", so they need no escaping. */
-import type { Graph } from '../graph/graph.js';
+import { type Graph, portsInto } from '../graph/graph.js';
 import { EXIT } from './exit.js';
 import { planOf, type TargetFlags } from './options.js';
 import { print } from './text.js';
@@ -7,8 +7,11 @@ import { print } from './text.js';
 /** Each pair of connected nodes once, by their index. */
 function edgesOf({ nodes }: Graph): [from: number, to: number][] {
   const ids = [...nodes.keys()];
-  return [...nodes.values()].flatMap(({ inputs }, to) =>
-    [...new Set(inputs.map(({ node }) => ids.indexOf(node)))].map((from): [number, number] => [from, to]),
+  return [...nodes.values()].flatMap((reader, to) =>
+    [...new Set(portsInto(reader).map(({ node }) => ids.indexOf(node)))].map((from): [number, number] => [
+      from,
+      to,
+    ]),
   );
 }
 

@@ -13,6 +13,7 @@ import {
   type Entry,
   libraryDocuments,
   nodeSheet,
+  nodeTypesOf,
   type Sheet,
 } from './catalogue.js';
 import { EXIT } from './exit.js';
@@ -31,7 +32,7 @@ export async function listCommand(flags: TargetFlags): Promise<number> {
     Pipelines: lines(all.filter((document) => document.kind === 'pipeline' && !isPart(document))),
     Cases: lines(all.filter(({ kind }) => kind === 'case')),
     'Parts, for pipelines of your own': lines(all.filter(isPart)),
-    'Node types': [...documents.library.nodeTypes.values()].map(({ type, schema }): [string, string] => [
+    'Node types': [...nodeTypesOf(documents.library).values()].map(({ type, schema }): [string, string] => [
       type,
       firstSentence(schema.description ?? ''),
     ]),
@@ -67,7 +68,7 @@ function printSheet({ name, description, sections }: Sheet): void {
 
 export async function describeCommand(name: string, flags: TargetFlags): Promise<number> {
   const documents = new Documents(await libraryWith(flags));
-  const { nodeTypes } = documents.library;
+  const nodeTypes = nodeTypesOf(documents.library);
   const names = [...libraryNames(library), ...nodeTypes.keys()];
   if (!names.includes(name) && !existsSync(name)) {
     throw inputError(

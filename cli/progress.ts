@@ -17,7 +17,8 @@ export class Progress {
   private readonly started = performance.now();
   private isShown = false;
   private row = 0;
-  private finished = 0;
+  private readonly finished = new Set<string>();
+  private pass = '';
 
   constructor(plan: Plan) {
     this.sizes = plan.studies.flatMap(({ rows }) => rows.map(({ graph }) => graph.nodes.size));
@@ -34,9 +35,13 @@ export class Progress {
     if (event.kind === 'start' || event.kind === 'progress') {
       this.draw(event.id, event.kind === 'progress' ? event.fraction : 0);
     } else if (event.kind === 'finish') {
-      this.finished++;
+      this.finished.add(event.id);
+    } else if (event.kind === 'pass') {
+      for (const id of this.finished) if (id.startsWith(`${event.id}/`)) this.finished.delete(id);
+      this.pass = `pass ${event.pass + 1}  `;
     } else if (event.kind === 'row') {
-      [this.row, this.finished] = [event.index + 1, 0];
+      [this.row, this.pass] = [event.index + 1, ''];
+      this.finished.clear();
     } else if (event.kind === 'warning') {
       this.hide();
       remark('warning', event.message);
@@ -52,8 +57,8 @@ export class Progress {
   private draw(id: string, fraction: number): void {
     if (this.bar === undefined) return;
     const row = this.sizes.length > 1 ? `row ${this.row + 1} of ${this.sizes.length}  ` : '';
-    const label = `${((performance.now() - this.started) / 1000).toFixed(1)} s  ${row}${id}`;
-    const done = (this.finished + fraction) / this.sizes[this.row];
+    const label = `${((performance.now() - this.started) / 1000).toFixed(1)} s  ${row}${this.pass}${id}`;
+    const done = (this.finished.size + fraction) / this.sizes[this.row];
     if (this.isShown) this.bar.update(done, { label });
     else this.bar.start(1, done, { label });
     this.isShown = true;

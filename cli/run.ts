@@ -7,6 +7,7 @@ import { cacheOf, type RunOptions, resultOf, start } from '../graph/start.js';
 import type { Plan } from '../graph/study/plan.js';
 import { describeRow, wantedPorts } from '../graph/study/run.js';
 import { EXIT, leave, reportError } from './exit.js';
+import { HistoryTable } from './history.js';
 import { flagNames, planOf, type TargetFlags } from './options.js';
 import { Progress, remark } from './progress.js';
 import { shortfalls, singleTable, studyTable, summary } from './tables.js';
@@ -54,8 +55,22 @@ async function execute(plan: Plan, options: RunOptions, json: boolean): Promise<
   process.on('SIGINT', () => cancellation.abort());
 
   const rows: Row[] = [];
+  const histories = plan.studies.flatMap((study) =>
+    study.rows.map((row) => (json ? undefined : HistoryTable.of(row, study.show))),
+  );
   const show = (event: RunEvent): void => {
     progress.show(event);
+    const history = histories[rows.length];
+    const lines =
+      event.kind === 'pass'
+        ? history?.add(event)
+        : event.kind === 'row'
+          ? history?.finish(event.row.outputs)
+          : undefined;
+    if (lines?.length) {
+      progress.hide();
+      print(lines.join('\n'));
+    }
     if (event.kind !== 'row') return;
     rows.push(event.row);
     const study = plan.studies.find(({ name }) => name === event.row.study);

@@ -1,6 +1,6 @@
 /** The results of a run, for a reader. */
 import type { Check, Row, RunResult } from '../graph/events.js';
-import { quote } from '../graph/json.js';
+import { isRecord, quote } from '../graph/json.js';
 import type { PlannedStudy } from '../graph/study/plan.js';
 import { describeRow } from '../graph/study/run.js';
 import { columns, plural, wrap } from './text.js';
@@ -8,10 +8,10 @@ import { columns, plural, wrap } from './text.js';
 const MAX_ENTRIES = 8;
 
 /** An error is shown with four digits, any other number with ten. */
-function format(value: unknown, isError = false): string {
+export function format(value: unknown, isError = false, digits = 10): string {
   if (typeof value === 'number') {
     if (isError) return value.toExponential(3);
-    const rounded = Number(value.toPrecision(10));
+    const rounded = Number.isInteger(value) ? value : Number(value.toPrecision(digits));
     return rounded !== 0 && Math.abs(rounded) < 1e-3 ? rounded.toExponential() : String(rounded);
   }
   if (Array.isArray(value)) {
@@ -25,8 +25,9 @@ function format(value: unknown, isError = false): string {
   return typeof value === 'string' ? value : value === undefined || value === null ? '-' : quote(value);
 }
 
+/** An empty list, or a table, which is shown on its own. */
 const isBlank = (value: unknown): boolean =>
-  value === undefined || (Array.isArray(value) && value.length === 0);
+  value === undefined || (Array.isArray(value) && value.every(isRecord));
 const mark = ({ passed }: Check): string => (passed ? '✓' : '✗');
 const BOUNDS: Readonly<Record<string, string>> = { 'at most': '≤ ', 'at least': '≥ ' };
 
@@ -62,7 +63,9 @@ function expectation(check: Check, isError: boolean): string {
 export function studyTable(study: PlannedStudy, rows: readonly Row[]): string {
   const errors = errorNames(study);
   const params = Object.keys(rows[0].params);
-  const names = study.show ?? [
+  const names = study.show?.filter((name) =>
+    rows.some(({ outputs }) => !outputs || !isBlank(outputs[name])),
+  ) ?? [
     ...new Set(
       rows.flatMap(({ outputs = {} }) => Object.keys(outputs).filter((name) => !isBlank(outputs[name]))),
     ),

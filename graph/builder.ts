@@ -5,7 +5,18 @@ import { FORMAT_VERSION } from './load/documents.js';
 import type { NodeType } from './node.js';
 import type { Schema } from './schema.js';
 import { suggest } from './suggest.js';
-import type { Edge, Given, Param, Signature, ValueOf } from './typed.js';
+import type {
+  Edge,
+  Edges,
+  Given,
+  LoopEnds,
+  LoopHandle,
+  LoopStart,
+  Param,
+  Signature,
+  StateOf,
+  ValueOf,
+} from './typed.js';
 
 /** An edge or a parameter, as its text in a file. */
 class Reference {
@@ -38,6 +49,8 @@ export const customNodesOf = new WeakMap<object, Set<CustomNode>>();
 export class Builder<Signatures extends { [Type in keyof Signatures]: Signature }> {
   readonly #nodeTypes: ReadonlyMap<string, NodeType>;
   readonly #description: string | undefined;
+  /** The nodes of the pipeline, then those of each loop that is being built. */
+  readonly #levels: Map<string, Json>[];
   readonly #parts = {
     params: new Map<string, Json>(),
     nodes: new Map<string, Json>(),
@@ -49,6 +62,7 @@ export class Builder<Signatures extends { [Type in keyof Signatures]: Signature 
   constructor(nodeTypes: ReadonlyMap<string, NodeType>, description?: string) {
     this.#nodeTypes = nodeTypes;
     this.#description = description;
+    this.#levels = [this.#parts.nodes];
     customNodesOf.set(this, new Set());
   }
 
@@ -76,7 +90,7 @@ export class Builder<Signatures extends { [Type in keyof Signatures]: Signature 
     if (nodeType === undefined)
       throw new TypeError(`unknown node type "${name}". ${suggest(name, this.#nodeTypes.keys())}`);
     if (typeof type !== 'string') customNodesOf.get(this)?.add(type);
-    this.#put('nodes', id, toJson({ type: name, ...settings }));
+    this.#addNode(id, toJson({ type: name, ...settings }));
     return mapValues(nodeType.schema.outputs, (_, port) => new Reference(`@${id}.${port}`));
   }
 
@@ -86,9 +100,43 @@ export class Builder<Signatures extends { [Type in keyof Signatures]: Signature 
     pipeline: string,
     params: Readonly<Record<string, Json | Param | Edge>> = {},
   ): <Type extends string>(output: string, type: Type) => Edge<Type> {
-    this.#put('nodes', id, toJson({ type: 'pipeline', use: pipeline, ...params }));
+    this.#addNode(id, toJson({ type: 'pipeline', use: pipeline, ...params }));
     return <Type extends string>(output: string) =>
       new Reference(`@${id}.${output}`) as unknown as Edge<Type>;
+  }
+
+  /** Adds a loop. The nodes that `body` adds are its inner graph, and `state` holds what a pass starts from. */
+  loop<const Start extends LoopStart, Outputs extends Edges = {}>(
+    id: string,
+    start: Start,
+    body: (state: StateOf<Start>) => LoopEnds<Start, Outputs>,
+  ): LoopHandle<Outputs> {
+    const edges = (names: readonly string[]): object =>
+      Object.fromEntries(names.map((name) => [name, new Reference(`@${id}.${name}`)]));
+    const nodes = new Map<string, Json>();
+    this.#addNode(id, null);
+    this.#levels.push(nodes);
+    let ends: LoopEnds<Start, Outputs>;
+    try {
+      ends = body(edges(['pass', ...Object.keys(start)]) as StateOf<Start>);
+    } finally {
+      this.#levels.pop();
+    }
+    this.#levels
+      .at(-1)
+      ?.set(id, {
+        type: 'loop',
+        state: toJson(start),
+        nodes: Object.fromEntries(nodes),
+        ...(toJson(ends) as JsonObject),
+      });
+    return edges([
+      'history',
+      'passes',
+      'finished',
+      'frames',
+      ...Object.keys(ends.outputs ?? {}),
+    ]) as LoopHandle<Outputs>;
   }
 
   /** Makes a port an output of the pipeline. */
@@ -119,7 +167,14 @@ export class Builder<Signatures extends { [Type in keyof Signatures]: Signature 
     };
   }
 
-  #put(part: 'params' | 'nodes' | 'outputs' | 'files', name: string, value: Json): this {
+  /** An inner node may not hide an outer one, since an edge is only a name. */
+  #addNode(id: string, node: Json): void {
+    if (this.#levels.some((nodes) => nodes.has(id)))
+      throw new TypeError(`the pipeline already has "${id}" among its nodes. Choose another name.`);
+    this.#levels.at(-1)?.set(id, node);
+  }
+
+  #put(part: 'params' | 'outputs' | 'files', name: string, value: Json): this {
     if (this.#parts[part].has(name))
       throw new TypeError(`the pipeline already has "${name}" among its ${part}. Choose another name.`);
     this.#parts[part].set(name, value);

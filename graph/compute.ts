@@ -1,7 +1,7 @@
 /** Calls one node, and turns what goes wrong into the right kind of error. */
 import { arraysIn } from './cache/values.js';
 import { Failure, messageOf, SettingError } from './errors.js';
-import type { Graph, GraphNode } from './graph.js';
+import { fillPorts, type Graph, type GraphNode, Port } from './graph.js';
 import { isRecord } from './json.js';
 import { blame } from './load/blame.js';
 import { Problems } from './load/problems.js';
@@ -18,6 +18,24 @@ export function inTurn<T>({ type }: GraphNode, work: () => Promise<T>): Promise<
     () => {},
   );
   return result;
+}
+
+/** The node's settings with the values of its inputs, which are given by their ids. An edge that carries null is left out. */
+export function settingsOf({ type, settings }: GraphNode, values: ReadonlyMap<string, unknown>): Values {
+  const isEmpty = (value: unknown): boolean => value instanceof Port && values.get(value.id) === null;
+  const present = (record: Values): Values =>
+    Object.fromEntries(
+      Object.entries(record).flatMap(([name, value]) =>
+        isEmpty(value) ? [] : [[name, isRecord(value) && !(value instanceof Port) ? present(value) : value]],
+      ),
+    );
+  const missing = type.schema.required?.find((name) => isEmpty(settings[name]));
+  if (missing !== undefined)
+    throw new SettingError(
+      [missing],
+      'its edge carries no value. If it is the state of a loop, give that a start.',
+    );
+  return fillPorts(present(settings), (port) => values.get(port.id));
 }
 
 function checkOutputs({ type }: GraphNode, outputs: unknown): void {
@@ -39,11 +57,11 @@ function checkOutputs({ type }: GraphNode, outputs: unknown): void {
 export async function compute(
   graph: Graph,
   node: GraphNode,
-  settings: Values,
+  settings: () => Values,
   context: NodeContext,
 ): Promise<Values> {
   try {
-    const outputs = await node.type.compute(settings, context);
+    const outputs = await node.type.compute(settings(), context);
     checkOutputs(node, outputs);
     return outputs;
   } catch (error) {

@@ -6,9 +6,22 @@ export type Outputs = Readonly<Record<string, unknown>>;
 export interface NodeReport {
   readonly id: string;
   readonly status: 'computed' | 'cached';
+  /** For a node inside a loop: over all passes. */
   readonly seconds: number;
   /** In a study: the index of the row. */
   readonly row?: number;
+}
+
+/** A finished pass of a loop. */
+export interface PassReport {
+  /** The loop's. */
+  readonly id: string;
+  /** Counted from 0. */
+  readonly pass: number;
+  readonly status: 'computed' | 'cached';
+  readonly seconds: number;
+  /** Its row of the history. */
+  readonly history: Outputs;
 }
 
 /** One number of a case's `expect`, beside the result. */
@@ -50,6 +63,7 @@ export interface RunResult {
 
 /** Later versions may add kinds of event: ignore those that you do not know. */
 export type NodeEvent =
+  | ({ readonly kind: 'pass' } & PassReport)
   | { readonly kind: 'start'; readonly id: string }
   | { readonly kind: 'progress'; readonly id: string; readonly fraction: number }
   | ({ readonly kind: 'finish' } & NodeReport)

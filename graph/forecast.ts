@@ -1,6 +1,7 @@
 /** What a run would do, from the keys alone. */
 import type { Cache } from './cache/cache.js';
-import { historyKey, portKey } from './execute.js';
+import { historyKey } from './execute.js';
+import { portKey } from './execution.js';
 import { type Graph, type GraphNode, nodeOf, type Port } from './graph.js';
 
 export interface Forecast {

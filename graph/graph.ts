@@ -16,8 +16,25 @@ export class Port {
   }
 }
 
+type Ports = Readonly<Record<string, Port>>;
+
+/** The settings of a loop, as its schema describes them. */
+export interface Loop {
+  /** The id of the node from which inner nodes read the state. */
+  readonly state: string;
+  readonly start: Values;
+  readonly next: Ports;
+  readonly until: Port;
+  readonly history: Ports;
+  readonly outputs: Ports;
+  readonly emit: Ports;
+  readonly emitWhen: Port | undefined;
+  readonly maxPasses: number;
+  readonly warnings: 'all' | 'last';
+}
+
 export interface GraphNode {
-  /** Nodes of an inner pipeline are called "outer/inner". */
+  /** Nodes of an inner pipeline or a loop are called "outer/inner". */
   readonly id: string;
   readonly type: NodeType;
   /** The settings as written, for their places. */
@@ -29,6 +46,10 @@ export interface GraphNode {
   /** What the key is made of, by a name that can be shown: a hash for each setting, definition and input. */
   readonly ingredients: Readonly<Record<string, string>>;
   readonly key: string;
+  /** The loops inside which it runs, outermost first. There its key is the same in every pass. */
+  readonly loops: readonly string[];
+  /** If it is a loop. */
+  readonly loop?: Loop;
 }
 
 export interface Graph {
@@ -56,4 +77,16 @@ export function fillPorts(settings: Values, valueOf: (port: Port) => unknown): V
       : Object.fromEntries(Object.entries(value).map(([key, entry]) => [key, fill(entry)]));
   };
   return fill(settings) as Values;
+}
+
+/** All that a node reads: for a loop, the inner ports too. */
+export function portsInto({ inputs, loop }: GraphNode): readonly Port[] {
+  if (loop === undefined) return inputs;
+  const groups = [loop.next, loop.history, loop.outputs, loop.emit];
+  return [
+    ...inputs,
+    loop.until,
+    ...(loop.emitWhen ? [loop.emitWhen] : []),
+    ...groups.flatMap((group) => Object.values(group)),
+  ];
 }

@@ -38,7 +38,7 @@ export interface Library {
   /** The folder that holds its pipeline and case files. */
   readonly folder: string;
   readonly nodeTypes: ReadonlyMap<string, NodeType>;
-  readonly fileSchemas: { readonly pipeline: Schema; readonly case: Schema };
+  readonly fileSchemas: { readonly pipeline: Schema; readonly case: Schema; readonly loop: NodeSchema };
   /** What `"$ref": "standard/NAME"` stands for in a parameter. */
   readonly standardParams: Readonly<Record<string, Schema>>;
   /** Validators that were compiled at build time, by the JSON text of their schema. */

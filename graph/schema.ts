@@ -21,7 +21,7 @@ export interface Schema {
   readonly anyOf?: readonly Schema[];
   /** "formula" is checked and sees the definitions; "file" is a path whose content enters the cache key. */
   readonly format?: string;
-  /** The types of edge that may stand here. A literal may too, if the schema has a `type`. */
+  /** The types of edge that may stand here, or "any". A literal may too, if the schema has a `type`. */
   readonly port?: string | readonly string[];
 }
 
@@ -80,6 +80,9 @@ export function describeSchema(schema: Schema): string {
     schema.anyOf?.map(describeSchema) ??
     [schema.type ?? []].flat().map((type) => TYPE_NAMES[type] + describeRange(schema));
   return (
-    [...literals, ...portsOf(schema).map((port) => `an edge of type ${port}`)].join(' or ') || 'any value'
+    [
+      ...literals,
+      ...portsOf(schema).map((port) => (port === 'any' ? 'an edge' : `an edge of type ${port}`)),
+    ].join(' or ') || 'any value'
   );
 }

@@ -49,7 +49,7 @@ export const placeOf = (source: string): Place => ({ source, folder: process.cwd
 export function withNodeTypes(library: Library, types: readonly NodeType[], source: string): Library {
   const nodeTypes = new Map(library.nodeTypes);
   for (const type of new Set(types)) {
-    if (nodeTypes.has(type.type) || type.type === 'pipeline') {
+    if (nodeTypes.has(type.type) || ['pipeline', 'loop', 'state'].includes(type.type)) {
       throw inputError(
         placeOf(source),
         `there already is a node type "${type.type}". Give yours another name.`,

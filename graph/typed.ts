@@ -51,3 +51,39 @@ export type ValueOf<S extends Schema> = S extends { readonly enum: readonly (inf
       : S extends { readonly type: 'array'; readonly items: infer Items extends Schema }
         ? readonly ValueOf<Items>[]
         : Json;
+
+export type Edges = Readonly<Record<string, Edge>>;
+
+/** A null start has no type of its own, so its edge fits any port. The wiring is then checked on loading. */
+export type LoopStart = Readonly<Record<string, Edge | Given<number> | Given<boolean> | null>>;
+
+type Carrying<Start> = Start extends Edge
+  ? Start
+  : Start extends null
+    ? Edge<never>
+    : Start extends Given<number>
+      ? Edge<'number'>
+      : Edge<'boolean'>;
+
+export type StateOf<Start extends LoopStart> = { readonly [Name in keyof Start]: Carrying<Start[Name]> } & {
+  readonly pass: Edge<'number'>;
+};
+
+/** The settings of a loop that refer to its inner nodes, as schemas/loop.json describes them. */
+export interface LoopEnds<Start extends LoopStart, Outputs extends Edges> {
+  readonly next: { readonly [Name in keyof Start]: Start[Name] extends null ? Edge : Carrying<Start[Name]> };
+  readonly until: Edge<'boolean'>;
+  readonly history?: Readonly<Record<string, Edge<'number' | 'boolean' | 'text' | 'json'>>>;
+  readonly outputs?: Outputs;
+  readonly emit?: Edges;
+  readonly emitWhen?: Edge<'boolean'>;
+  readonly maxPasses?: Given<number>;
+  readonly warnings?: 'all' | 'last';
+}
+
+export type LoopHandle<Outputs extends Edges> = Outputs & {
+  readonly history: Edge<'table'>;
+  readonly passes: Edge<'number'>;
+  readonly finished: Edge<'boolean'>;
+  readonly frames: Edge<'series'>;
+};

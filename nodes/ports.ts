@@ -1,3 +1,4 @@
+import type { Series } from '../graph/loop/frames.js';
 import type { FileContent } from '../graph/study/files.js';
 import type { Matrix, Vector } from './assembly/layout.js';
 import type { Geometry } from './geometry/geometry.js';
@@ -13,6 +14,9 @@ export interface Ports {
   readonly text: string;
   readonly json: unknown;
   readonly file: FileContent;
+  /** Rows with the same keys. */
+  readonly table: readonly Readonly<Record<string, unknown>>[];
+  readonly series: Series;
   readonly shape: Shape;
   readonly mesh: Mesh;
   readonly space: Space;
@@ -24,6 +28,10 @@ export interface Ports {
   readonly vector: Vector;
   /** For each unknown, the part of the surface on which it is fixed only up to a constant, or -1. Empty if there is none. */
   readonly parts: Int32Array;
+  /** A number for each cell of a mesh. */
+  readonly indicators: Float64Array;
+  /** Some cells of a mesh, by their numbers. */
+  readonly cells: Int32Array;
 }
 
 /** What is known of a value before it is computed. Nothing is known of the output of a user's node. */

@@ -1,5 +1,5 @@
 /** The reference pages, from the schemas and the library's files. */
-import { documentSheet, libraryDocuments, nodeSheet, type Sheet } from '../cli/catalogue.js';
+import { documentSheet, libraryDocuments, nodeSheet, nodeTypesOf, type Sheet } from '../cli/catalogue.js';
 import { Documents } from '../graph/load/documents.js';
 import { library } from '../nodes/library.js';
 
@@ -48,6 +48,6 @@ export function referencePages(): Record<string, string> {
       'Pipelines',
       pipelines.map((document) => documentSheet(documents, document)),
     ),
-    'docs/reference/nodes.md': page('Node types', [...library.nodeTypes.values()].map(nodeSheet)),
+    'docs/reference/nodes.md': page('Node types', [...nodeTypesOf(library).values()].map(nodeSheet)),
   };
 }

@@ -42,7 +42,7 @@ export class Cache {
 
   /** Nothing on a miss. A damaged entry is a miss. */
   async get(key: string): Promise<unknown> {
-    const value = this.memory.get(key)?.value ?? (await this.disk.read(key).catch(() => undefined));
+    const value = this.memory.get(key)?.value ?? (await this.read(key));
     if (value !== undefined) this.remember(key, value);
     return value;
   }
@@ -57,6 +57,16 @@ export class Cache {
     const bytes = bytesOf(this.disk.newArrays(value));
     if (bytes > capacity() / 2 || (bytes > SMALL_BYTES && bytes > seconds * WRITTEN_BYTES_PER_SECOND))
       return undefined;
+    return this.write(key, value);
+  }
+
+  /** As `get`, past the memory. */
+  read(key: string): Promise<unknown> {
+    return this.disk.read(key).catch(() => undefined);
+  }
+
+  /** As `put`, past the memory and whatever its size. */
+  async write(key: string, value: unknown): Promise<string | undefined> {
     try {
       await this.disk.write(key, value);
       this.hasWritten = true;

@@ -4,10 +4,17 @@ import { quote } from '../json.js';
 import { suggest } from '../suggest.js';
 import type { Draft } from './flatten.js';
 import type { Item } from './item.js';
+import { STATE } from './loop.js';
 import type { Problems } from './problems.js';
 
 /** An edge to a node that `when` left out is absent too. A broken one has been reported. */
 export type Target = Port | 'absent' | 'broken';
+
+/** The innermost node of that name. Inside a loop, the loop's own name stands for its state. */
+function idOf(name: string, scopes: readonly string[], drafts: ReadonlyMap<string, Draft>): string {
+  const id = (scopes.find((scope) => drafts.has(scope + name)) ?? scopes[0]) + name;
+  return scopes.includes(`${id}/`) ? `${id}/${STATE}` : id;
+}
 
 export function resolveEdge(
   edge: Item,
@@ -27,12 +34,12 @@ export function resolveEdge(
   if (trail.includes(edge))
     return fail(`the edge ${quote(value)} leads in a cycle back to itself. Connect it to a node.`);
 
-  const id = edgeScope + name;
+  const id = idOf(name, edgeScope, drafts);
   const draft = drafts.get(id);
   if (draft === undefined) {
-    const siblings = [...drafts.keys()]
-      .filter((other) => other.startsWith(edgeScope))
-      .map((other) => other.slice(edgeScope.length));
+    const siblings = edgeScope.flatMap((scope) =>
+      [...drafts.keys()].filter((other) => other.startsWith(scope)).map((other) => other.slice(scope.length)),
+    );
     return fail(
       `unknown node "${name}". ${suggest(
         name,
@@ -42,11 +49,13 @@ export function resolveEdge(
   }
   if (draft.kind === 'absent' || draft.kind === 'broken') return draft.kind;
 
-  const ports = draft.kind === 'node' ? Object.keys(draft.type.schema.outputs) : [...draft.outputs.keys()];
+  const own = draft.kind === 'node' ? draft.type.schema.outputs : {};
+  const ports = [...Object.keys(own), ...draft.outputs.keys()];
   const port = portName ?? ports[0];
   if (!ports.includes(port))
     return fail(`node "${name}" has no output "${port}". ${suggest(port ?? '', ports)}`);
-  if (draft.kind === 'node') return new Port(id, port, draft.type.schema.outputs[port]);
+  if (Object.hasOwn(own, port)) return new Port(id, port, own[port]);
   const inner = draft.outputs.get(port);
-  return inner === undefined ? 'absent' : resolveEdge(inner, drafts, problems, [...trail, edge]);
+  const target = inner === undefined ? 'absent' : resolveEdge(inner, drafts, problems, [...trail, edge]);
+  return draft.kind === 'node' && target instanceof Port ? new Port(id, port, target.schema) : target;
 }

@@ -14,9 +14,14 @@ const isSet = (item: Item | undefined): boolean =>
 export class Expander {
   constructor(
     private readonly params: Bindings,
-    private readonly edgeScope: string,
+    private readonly edgeScope: readonly string[],
     private readonly problems: Problems,
   ) {}
+
+  /** For the inside of a loop, whose nodes' ids start with `scope`. */
+  within(scope: string): Expander {
+    return new Expander(this.params, [scope, ...this.edgeScope], this.problems);
+  }
 
   /** The item with its parameters and choices replaced, or nothing if it is left out. */
   expand(item: Item | undefined): Item | undefined {

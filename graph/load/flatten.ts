@@ -5,6 +5,7 @@ import { DefinitionTable } from './definitions.js';
 import type { Document, Documents } from './documents.js';
 import { Expander } from './expand.js';
 import { childOf, entriesOf, type Item, inputError, objectItem } from './item.js';
+import { checkOutline, loopDrafts, STATE } from './loop.js';
 import { bindParams } from './params.js';
 import type { Problems } from './problems.js';
 
@@ -20,6 +21,8 @@ export type Draft =
       readonly type: NodeType;
       readonly settings: Item;
       readonly definitions: DefinitionTable;
+      /** Outputs beyond those of its type, each with an edge whose type it has. Only a loop and its state have any. */
+      readonly outputs: ReadonlyMap<string, Item>;
     }
   /** An inner pipeline: its ports stand for the edges of its outputs, or for nothing if those are left out. */
   | { readonly kind: 'pipeline'; readonly outputs: ReadonlyMap<string, Item | undefined> }
@@ -52,7 +55,7 @@ export class Flattener {
     const { root } = document;
     const expander = new Expander(
       bindParams(library, document, given, this.problems),
-      level.scope,
+      [level.scope],
       this.problems,
     );
     const table = expander.expand(childOf(root, 'define'));
@@ -60,22 +63,52 @@ export class Flattener {
       table === undefined && level.definitions
         ? level.definitions
         : new DefinitionTable(library, table, this.problems);
-    const inner = { definitions, trail: [...level.trail, document] };
-    for (const [name, node] of entriesOf(childOf(root, 'nodes'))) {
-      const id = level.scope + name;
-      if (this.drafts.size >= MAX_NODES)
-        throw inputError(root.place, `the pipeline has more nodes than the limit of ${MAX_NODES}. Split it.`);
-      const draft = this.problems.attempt(() => this.draft(node, expander, { ...inner, scope: `${id}/` }));
-      this.drafts.set(id, draft ?? { kind: 'broken' });
-    }
+    this.addNodes(childOf(root, 'nodes'), expander, {
+      scope: level.scope,
+      definitions,
+      trail: [...level.trail, document],
+    });
     const ends = (key: string): Ends['outputs'] =>
       new Map(entriesOf(childOf(root, key)).map(([name, item]) => [name, expander.expand(item)]));
     return { outputs: ends('outputs'), files: ends('files') };
   }
 
+  private addNodes(nodes: Item | undefined, expander: Expander, level: Required<Level>): void {
+    for (const [name, node] of entriesOf(nodes)) {
+      const id = level.scope + name;
+      if (this.drafts.size >= MAX_NODES)
+        throw inputError(
+          level.trail[0].root.place,
+          `the pipeline has more nodes than the limit of ${MAX_NODES}. Split it.`,
+        );
+      const draft = this.problems.attempt(() => this.draft(node, expander, { ...level, scope: `${id}/` }));
+      this.drafts.set(id, draft ?? { kind: 'broken' });
+    }
+  }
+
+  private loop(node: Item, outer: Expander, level: Required<Level>): Draft {
+    const { library } = this.documents;
+    const place = node.keyPlace ?? node.place;
+    const nodes = childOf(node, 'nodes');
+    if (!checkOutline(library, node, this.problems)) return { kind: 'broken' };
+    const inner = outer.within(level.scope);
+    const entries = entriesOf(node).filter(([key]) => ![...NODE_KEYS, 'nodes', 'state'].includes(key));
+    const settings = objectItem(inner.expandEntries(entries), place);
+    const { state, loop } = loopDrafts(
+      library,
+      outer.expand(childOf(node, 'state')),
+      settings,
+      this.problems,
+    );
+    this.drafts.set(level.scope + STATE, { ...state, definitions: level.definitions });
+    this.addNodes(nodes, inner, level);
+    return { ...loop, definitions: level.definitions };
+  }
+
   private draft(node: Item, expander: Expander, level: Required<Level>): Draft {
     const condition = childOf(node, 'when');
     if (condition && !expander.holds(condition)) return { kind: 'absent' };
+    if (childOf(node, 'type')?.value === 'loop') return this.loop(node, expander, level);
     const entries = expander.expandEntries(entriesOf(node).filter(([key]) => !NODE_KEYS.includes(key)));
     const place = node.keyPlace ?? node.place;
     const named = childOf(node, 'type') ?? node;
@@ -84,8 +117,14 @@ export class Flattener {
     const { nodeTypes } = this.documents.library;
     const type = nodeTypes.get(name);
     if (type)
-      return { kind: 'node', type, settings: objectItem(entries, place), definitions: level.definitions };
-    const advice = suggest(name, ['pipeline', ...nodeTypes.keys()]);
+      return {
+        kind: 'node',
+        type,
+        settings: objectItem(entries, place),
+        definitions: level.definitions,
+        outputs: new Map(),
+      };
+    const advice = suggest(name, ['pipeline', 'loop', ...nodeTypes.keys()]);
     throw inputError(
       named.place,
       `unknown node type ${JSON.stringify(name)}. ${advice}${advice.endsWith('?') ? '' : ' Nodes of your own are loaded with --plugin.'}`,

@@ -22,8 +22,8 @@ export interface Item {
   readonly children?: ReadonlyMap<string, Item>;
   /** The outermost parameter that brought it here. Messages use this name. */
   readonly param?: string;
-  /** For an edge: the start of the ids of the nodes that it can name. */
-  readonly edgeScope?: string;
+  /** For an edge: the starts of the ids of the nodes that it can name. Its pipeline's is last, after those of its loops. */
+  readonly edgeScope?: readonly string[];
   /** It has a mistake that is already reported. */
   readonly isBroken?: boolean;
 }

@@ -10,6 +10,7 @@ import type { Document, Documents } from './documents.js';
 import { resolveEdge, type Target } from './edges.js';
 import { type Ends, Flattener } from './flatten.js';
 import type { Item } from './item.js';
+import { closeLoop, loopsAround, STATE } from './loop.js';
 import { Problems } from './problems.js';
 import { type Settled, settle } from './settings.js';
 
@@ -65,20 +66,31 @@ function keyed(id: string, node: Linked, nodes: ReadonlyMap<string, GraphNode>):
     definitions,
     ingredients,
     key: sha256(JSON.stringify(ingredients)),
+    loops: loopsAround(
+      id,
+      type,
+      inputs.map((port) => nodeOf({ nodes }, port.node)),
+    ),
   };
+}
+
+function blaming(nodes: Graph['nodes'], node: GraphNode, problems: Problems, step: () => void): void {
+  try {
+    step();
+  } catch (error) {
+    if (!(error instanceof SettingError)) throw error;
+    blame({ nodes }, node, error, problems);
+  }
 }
 
 /** Lets each node look at its settings and at the sketches of its inputs. */
 function checkNodes(nodes: ReadonlyMap<string, GraphNode>, problems: Problems): void {
   const sketches = new Map<string, Values>();
   for (const node of nodes.values()) {
-    try {
+    blaming(nodes, node, problems, () => {
       const settings = fillPorts(node.settings, (port) => sketches.get(port.node)?.[port.name]);
       sketches.set(node.id, node.type.check?.(settings, node.definitions) ?? {});
-    } catch (error) {
-      if (!(error instanceof SettingError)) throw error;
-      blame({ nodes }, node, error, problems);
-    }
+    });
   }
 }
 
@@ -91,14 +103,20 @@ export function loadGraph(documents: Documents, document: Document, given: Item)
 
   const linked = new Map<string, Linked>();
   for (const [id, draft] of flattener.drafts) {
-    if (draft.kind === 'node')
-      linked.set(id, { ...settle(documents.library, id, draft, targetOf, problems), type: draft.type });
+    if (draft.kind !== 'node') continue;
+    const settled = settle(documents.library, id, draft, targetOf, problems);
+    // A loop comes after its state, even if nothing in it reads that.
+    const state = draft.type.type === 'loop' ? [new Port(`${id}/${STATE}`, 'pass', { port: 'number' })] : [];
+    linked.set(id, { ...settled, inputs: [...settled.inputs, ...state], type: draft.type });
   }
   const nodes = new Map<string, GraphNode>();
   for (const id of sortNodes(linked, problems)) {
     const node = linked.get(id);
-    if (node?.isSound && node.inputs.every((input) => nodes.has(input.node)))
-      nodes.set(id, keyed(id, node, nodes));
+    if (!node?.isSound || !node.inputs.every((input) => nodes.has(input.node))) continue;
+    const ready = keyed(id, node, nodes);
+    blaming(nodes, ready, problems, () =>
+      nodes.set(id, node.type.type === 'loop' ? closeLoop(ready, nodes) : ready),
+    );
   }
   checkNodes(nodes, problems);
 
@@ -107,7 +125,9 @@ export function loadGraph(documents: Documents, document: Document, given: Item)
     for (const [name, item] of items) {
       const target = item && targetOf(item);
       if (item === undefined || !(target instanceof Port)) continue;
-      if (type === undefined || target.schema.port === type) ports.set(name, target);
+      if (target.schema.port === 'series')
+        problems.add(item.place, `"${name}": a series can only be read by a node. Connect it to one.`);
+      else if (type === undefined || target.schema.port === type) ports.set(name, target);
       else
         problems.add(
           item.place,

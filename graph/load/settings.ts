@@ -94,7 +94,7 @@ export function settle(
       const target = targetOf(item);
       if (typeof target === 'string') return refuse();
       inputs.push(target);
-      if (portsOf(schema).includes(target.schema.port)) return target;
+      if (portsOf(schema).some((port) => port === target.schema.port || port === 'any')) return target;
       const isUnknownSetting = !Object.hasOwn(nodeSchema.properties ?? {}, path[0]);
       return refuse(
         isUnknownSetting

@@ -23,9 +23,12 @@ export const AJV_OPTIONS = {
 let compiler: Ajv | undefined;
 const compiled = new Map<string, ValidateFunction>();
 
+/** What a validator depends on. */
+export const validatorKey = (schema: Schema): string => JSON.stringify({ ...schema, outputs: undefined });
+
 /** Only a user's own schemas need the compiler, which is slow to load. */
 export function validatorFor(library: Library, schema: Schema, place: Place): ValidateFunction {
-  const text = JSON.stringify(schema);
+  const text = validatorKey(schema);
   let validator = library.validators.get(text) ?? compiled.get(text);
   if (validator === undefined) {
     compiler ??= new (createRequire(import.meta.url)('ajv') as { Ajv: typeof Ajv }).Ajv({

@@ -75,9 +75,12 @@ class StudyRun {
     if (event.kind !== 'finish') return event;
     const { kind, ...own } = event;
     const report = isTable ? { ...own, row: index } : own;
-    // A node with one port in the cache may still be computed for another.
+    // A node with one port in the cache may still be computed for another. One in a loop is computed many times.
     const key = `${index} ${report.id}`;
-    if (this.nodes.get(key)?.status !== 'computed') this.nodes.set(key, report);
+    const earlier = this.nodes.get(key);
+    if (earlier?.status !== 'computed') this.nodes.set(key, report);
+    else if (report.status === 'computed')
+      this.nodes.set(key, { ...report, seconds: earlier.seconds + report.seconds });
     return { kind, ...report };
   }
 

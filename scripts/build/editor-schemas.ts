@@ -27,8 +27,8 @@ const setting = (schema: Schema): object => ({
 
 export function editorSchemas({ fileSchemas, nodeSchemas, pipelineParams }: Schemas): Record<string, object> {
   const node = {
-    properties: { type: { examples: ['pipeline', ...Object.keys(nodeSchemas)] } },
-    allOf: Object.entries(nodeSchemas).map(([type, { properties = {} }]) =>
+    properties: { type: { examples: ['pipeline', 'loop', ...Object.keys(nodeSchemas)] } },
+    allOf: Object.entries({ ...nodeSchemas, loop: fileSchemas.loop }).map(([type, { properties = {} }]) =>
       when('type', type, mapValues(properties, setting)),
     ),
   };

@@ -3,7 +3,8 @@ import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
-import { AJV_OPTIONS } from '../../graph/load/validate.js';
+import { AJV_OPTIONS, validatorKey } from '../../graph/load/validate.js';
+import type { Schema } from '../../graph/schema.js';
 import { nodeTypesSource } from './node-types.js';
 import { filesIn, type Schemas } from './schemas.js';
 
@@ -25,7 +26,7 @@ function writeValidators({ nodeSchemas, standardParams, fileSchemas, pipelinePar
   const all = [nodeSchemas, standardParams, fileSchemas, ...Object.values(pipelineParams)].flatMap(
     (group): unknown[] => Object.values(group),
   );
-  const texts = [...new Set(all.map((schema) => JSON.stringify(schema)))];
+  const texts = [...new Set(all.map((schema) => validatorKey(schema as Schema)))];
   const ajv = new Ajv({ ...AJV_OPTIONS, code: { source: true } });
   texts.forEach((text, i) => ajv.addSchema(JSON.parse(text) as object, `v${i}`));
   const code = standalone.default(ajv, Object.fromEntries(texts.map((_, i) => [`v${i}`, `v${i}`])));
@@ -50,10 +51,11 @@ export async function generate(schemas: Schemas): Promise<void> {
   write(
     'schemas.ts',
     [
+      "import type { Library } from '../graph/node.js';",
       "import type { NodeSchema, Schema } from '../graph/schema.js';",
       constant('nodeSchemas', 'Readonly<Record<string, NodeSchema>>'),
       constant('standardParams', 'Readonly<Record<string, Schema>>'),
-      constant('fileSchemas', '{ readonly pipeline: Schema; readonly case: Schema }'),
+      constant('fileSchemas', "Library['fileSchemas']"),
     ].join('\n'),
   );
   writeValidators(schemas);

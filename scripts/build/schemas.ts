@@ -5,6 +5,7 @@ import { isRecord, mapValues } from '../../graph/json.js';
 import { paramSchema } from '../../graph/load/params.js';
 import { childOf, entriesOf } from '../../graph/load/item.js';
 import { readJson } from '../../graph/load/read.js';
+import type { Library } from '../../graph/node.js';
 import type { NodeSchema, Schema } from '../../graph/schema.js';
 
 const parse = (path: string): unknown => JSON.parse(readFileSync(path, 'utf8'));
@@ -38,7 +39,7 @@ export const filesIn = (folder: string, ending: string): string[] =>
 export interface Schemas {
   readonly nodeSchemas: Readonly<Record<string, NodeSchema>>;
   readonly standardParams: Readonly<Record<string, Schema>>;
-  readonly fileSchemas: { readonly pipeline: Schema; readonly case: Schema };
+  readonly fileSchemas: Library['fileSchemas'];
   /** The parameters of each pipeline of the library. */
   readonly pipelineParams: Readonly<Record<string, Readonly<Record<string, Schema>>>>;
 }
@@ -56,6 +57,7 @@ export function readSchemas(): Schemas {
     fileSchemas: {
       pipeline: load('schemas/pipeline.json') as Schema,
       case: load('schemas/case.json') as Schema,
+      loop: load('schemas/loop.json') as NodeSchema,
     },
     pipelineParams: Object.fromEntries(
       pipelines.map(({ name, root }) => [

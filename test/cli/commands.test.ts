@@ -26,7 +26,12 @@ test('--over gives rows with their orders', () => {
   expect(tracefem(args).stdout).toMatch(/l2 +order[^]*\n +2 +20 .*e-\d +(2\.[89]|3\.[01])\d/);
   const { rows = [], outputs } = JSON.parse(tracefem([...args, '--json']).stdout) as RunResult;
   expect(outputs).toBeUndefined();
-  expect(rows.map(({ params }) => Object.values(params).map(Number).join())).toEqual(['1,10', '1,20', '2,10', '2,20']);
+  expect(rows.map(({ params }) => Object.values(params).map(Number).join())).toEqual([
+    '1,10',
+    '1,20',
+    '2,10',
+    '2,20',
+  ]);
 });
 
 test('a missed expectation exits with 1', () => {
