@@ -122,14 +122,12 @@ export class Builder<Signatures extends { [Type in keyof Signatures]: Signature 
     } finally {
       this.#levels.pop();
     }
-    this.#levels
-      .at(-1)
-      ?.set(id, {
-        type: 'loop',
-        state: toJson(start),
-        nodes: Object.fromEntries(nodes),
-        ...(toJson(ends) as JsonObject),
-      });
+    this.#levels.at(-1)?.set(id, {
+      type: 'loop',
+      state: toJson(start),
+      nodes: Object.fromEntries(nodes),
+      ...(toJson(ends) as JsonObject),
+    });
     return edges([
       'history',
       'passes',

@@ -1,14 +1,24 @@
 /** Every node type of the library, in the order of the stages. */
 import type { NodeType } from '../graph/node.js';
 import { matrixNode, vectorNode } from './assembly/nodes.js';
+import { calculateNode } from './estimate/calculate.js';
+import { efficiencyNode } from './estimate/efficiency.js';
 import { errorsNode } from './estimate/errors.js';
+import { estimateNode } from './estimate/indicators.js';
 import { integrateNode } from './estimate/integrate.js';
+import { markNode } from './estimate/mark.js';
+import { slopeNode } from './estimate/slope.js';
 import { volumeNode } from './estimate/volume.js';
 import { deformNode } from './geometry/deform.js';
 import { flatNode } from './geometry/flat.js';
+import { implicitNode } from './geometry/implicit.js';
 import { topologyNode } from './geometry/topology.js';
 import { interpolateLevelsetNode } from './levelset/interpolate.js';
 import { bandNode } from './mesh/band.js';
+import { cubesNode } from './mesh/cubes.js';
+import { refineNode } from './mesh/refine.js';
+import { csvNode } from './output/csv.js';
+import { meshFileNode } from './output/mesh.js';
 import { vtuNode } from './output/vtu.js';
 import { shapeNode } from './shape/node.js';
 import { solveNode } from './solve/solve.js';
@@ -20,11 +30,14 @@ import { probeNode } from './transfer/probe.js';
 export const catalogue: readonly NodeType[] = [
   shapeNode,
   bandNode,
+  cubesNode,
+  refineNode,
   lagrangeNode,
   pickNode,
   interpolateLevelsetNode,
   flatNode,
   deformNode,
+  implicitNode,
   topologyNode,
   interpolateNode,
   probeNode,
@@ -34,5 +47,12 @@ export const catalogue: readonly NodeType[] = [
   integrateNode,
   volumeNode,
   errorsNode,
+  estimateNode,
+  efficiencyNode,
+  markNode,
+  calculateNode,
+  slopeNode,
   vtuNode,
+  meshFileNode,
+  csvNode,
 ];

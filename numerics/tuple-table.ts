@@ -24,6 +24,11 @@ export class TupleTable {
     return this.size - 1;
   }
 
+  /** The tuple's number, or -1. */
+  find(a: number, b: number, c: number): number {
+    return this.slots[this.slotOf(a, b, c)] - 1;
+  }
+
   /** The number of a set of three integers, in whichever order they come. */
   numberOfSet(a: number, b: number, c: number): number {
     const low = Math.min(a, b, c);
@@ -34,7 +39,11 @@ export class TupleTable {
   private slotOf(a: number, b: number, c: number): number {
     const { slots, tuples } = this;
     const mask = slots.length - 1;
-    const hash = Math.imul(a, 0x9e3779b1) + Math.imul(b, 0x85ebca6b) + Math.imul(c, 0xc2b2ae35);
+    // The shifts bring down the high bits, which are all that the coordinates of a fine lattice differ in.
+    const hash =
+      Math.imul(a ^ (a >>> 16), 0x9e3779b1) +
+      Math.imul(b ^ (b >>> 16), 0x85ebca6b) +
+      Math.imul(c ^ (c >>> 16), 0xc2b2ae35);
     for (let slot = (hash ^ (hash >>> 15)) & mask; ; slot = (slot + 1) & mask) {
       const at = 3 * (slots[slot] - 1);
       if (at < 0 || (tuples[at] === a && tuples[at + 1] === b && tuples[at + 2] === c)) return slot;

@@ -9,6 +9,7 @@ import type { Geometry } from '../geometry/geometry.js';
 import { MEASURES } from '../geometry/measures.js';
 import { type Colouring, colour, itemsOf, loopByColour } from '../mesh/colouring.js';
 import type { Facets } from '../mesh/faces.js';
+import { blockDegrees, constrain } from './constraints.js';
 import { matrixAccumulator, mirror, vectorAccumulator } from './elements.js';
 import { FormReader, type FormText } from './form.js';
 import { compileForm, type FormIntegral, type Quadrature } from './integral.js';
@@ -23,6 +24,8 @@ interface Pass {
   readonly colouring: Colouring;
   readonly integrals: readonly FormIntegral[];
   readonly rows: IndexLists;
+  /** The degrees of the blocks of a cell's rows, and of its columns. */
+  readonly degrees: readonly (readonly number[])[];
 }
 
 type Target =
@@ -63,6 +66,7 @@ const assemblyTask = defineTask('assemble', ({ pass, target }: { pass: Pass; tar
     for (const { points, accumulate } of which)
       points.sweep(from, to, (first) => accumulate(addressOf(elements) + 8 * entries * (first - from)));
   };
+  const hanging = geometry.mesh.cubes && { codes: geometry.mesh.cubes.hanging, pairs: facets?.cells };
   const adder = 'matrix' in target ? new DenseAdder(target.matrix, rows, target.columns) : undefined;
 
   return {
@@ -74,6 +78,10 @@ const assemblyTask = defineTask('assemble', ({ pass, target }: { pass: Pass; tar
         integrate(symmetric, from, to);
         if (symmetric.length > 0) mirror(elements, to - from, columns);
         integrate(others, from, to);
+        for (let item = from; hanging && item < to; item++) {
+          constrain(hanging, pass.degrees[0], item, elements, (item - from) * entries, columns, columns, 1);
+          constrain(hanging, pass.degrees[1], item, elements, (item - from) * entries, 1, rows.size, columns);
+        }
         if ('vector' in target) addVectors(target.vector, rows, elements, from, to);
         else for (let item = from; item < to; item++) adder?.add(item, elements, (item - from) * entries);
       }
@@ -101,6 +109,7 @@ async function passesOf(
       colouring: await colour(team, context.on.mesh, facets?.cells),
       integrals: integrals.filter(({ measure }) => MEASURES[measure].facets === itemsFrom),
       rows: unknownLists(context.test, facets?.cells),
+      degrees: [context.test, context.trial ?? {}].map(blockDegrees),
     });
   }
   return passes;

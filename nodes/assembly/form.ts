@@ -100,6 +100,8 @@ export class FormReader {
         syntax.offset,
       );
     }
+    if (measure === 'de' && this.chart.symbols.corners === 8)
+      throw new FormulaError('on cubes there are no integrals over de. Use the faces, df.', syntax.offset);
     for (const role of ['trial', 'test'] as const) {
       const functionNames = Object.keys(this.context[role] ?? {});
       const hasRole = (name: string): boolean => {

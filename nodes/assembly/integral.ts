@@ -5,13 +5,13 @@
 import { partial } from '../../numerics/formula/derivative.js';
 import { type Expr, isZero, variablesOf, ZERO } from '../../numerics/formula/expression.js';
 import { degrees, identical } from '../../numerics/formula/structure.js';
-import { MAX_RULE_DEGREE, type Rule, simplexRule } from '../../numerics/quadrature/rules.js';
+import { MAX_RULE_DEGREE } from '../../numerics/quadrature/rules.js';
 import { degreeOf } from '../geometry/geometry.js';
 import { MEASURES, type MeasureName } from '../geometry/measures.js';
 import { blaming } from '../shape/shape.js';
 import { type BatchPlan, planBatch } from '../space/batch-plan.js';
 import { elementSize } from '../space/element.js';
-import type { Slot } from '../space/symbols.js';
+import { orderOf, type Slot } from '../space/symbols.js';
 import type { FormReader } from './form.js';
 import { sameSpaces } from './layout.js';
 import { isField } from './scope.js';
@@ -21,7 +21,8 @@ export type Quadrature = Readonly<Partial<Record<MeasureName, number>>>;
 
 export interface Integral {
   readonly measure: MeasureName;
-  readonly rule: Rule;
+  /** Of its quadrature rule. */
+  readonly degree: number;
   readonly plan: BatchPlan;
 }
 
@@ -48,12 +49,12 @@ export interface FormIntegral extends Integral {
 }
 
 /** 2k + 2 on the surface and its edges and 2k elsewhere, unless the integrand is a polynomial of lower degree. */
-function ruleFor(
+function ruleDegree(
   { context, chart }: FormReader,
   measure: MeasureName,
   integrands: readonly Expr[],
   quadrature: Quadrature,
-): Rule {
+): number {
   const fields = Object.values(context.with ?? {}).filter(isField);
   const spaces = [
     ...Object.values({ ...context.trial, ...context.test }),
@@ -69,7 +70,7 @@ function ruleFor(
     measure === 'ds' || measure === 'de' ? 2 * k + 2 : 2 * k,
     MAX_RULE_DEGREE[dimension],
   );
-  return simplexRule(dimension, Math.min(exact, quadrature[measure] ?? usual));
+  return Math.min(exact, quadrature[measure] ?? usual);
 }
 
 /** An integral whose plan gives the value of each integrand at each point. */
@@ -80,7 +81,7 @@ export function compileValues(
   quadrature: Quadrature = {},
 ): Integral {
   const { plan } = blaming(['form'], () => planBatch(reader.chart.symbols, integrands));
-  return { measure, rule: ruleFor(reader, measure, integrands, quadrature), plan };
+  return { measure, degree: ruleDegree(reader, measure, integrands, quadrature), plan };
 }
 
 export function compileForm(
@@ -121,9 +122,10 @@ export function compileForm(
     identical(
       [...entries.values()].map((entry) => [entry.value, entries.get(mirrorOf(entry))?.value ?? ZERO]),
     );
-  const hasReaction = [...entries.values()].some(
-    ({ trial }) => trial !== undefined && symbols.degreeOf(trial) === slots.get(trial)?.degree,
-  );
+  const hasReaction = [...entries.values()].some(({ trial = '' }) => {
+    const meaning = symbols.meaningOf(trial);
+    return meaning?.kind === 'basis' && orderOf(meaning.derivative) === 0;
+  });
   const offsetOf = (name = ''): number => slots.get(name)?.offset ?? 0;
   const kept = [...entries].filter(
     ([, { test, trial }]) => !isSymmetric || offsetOf(test) >= offsetOf(trial),
@@ -140,7 +142,7 @@ export function compileForm(
   const { plan, tableOf } = blaming(['form'], () => planBatch(symbols, outputs, [...slots.keys()]));
   const basisOf = (name: string): Basis => ({
     offset: offsetOf(name),
-    size: elementSize(slots.get(name)?.degree ?? NaN),
+    size: elementSize(slots.get(name)?.degree ?? NaN, symbols.corners),
     table: tableOf(name),
   });
   const terms = kept.map(([key, { test, trial }]) => ({
@@ -150,7 +152,7 @@ export function compileForm(
   }));
   return {
     measure,
-    rule: ruleFor(reader, measure, [integrand], quadrature),
+    degree: ruleDegree(reader, measure, [integrand], quadrature),
     plan,
     terms,
     isSymmetric,

@@ -2,8 +2,8 @@
 import { sharedInt32 } from '../../numerics/parallel/shared.js';
 import type { IndexLists, SparseMatrix } from '../../numerics/sparse/matrix.js';
 import { cellCountOf, sameMesh } from '../mesh/mesh.js';
-import { elementSize } from '../space/element.js';
-import { dofCountOf, type Space } from '../space/space.js';
+
+import { cellNodeCountOf, dofCountOf, type Space } from '../space/space.js';
 
 /** Named spaces. The unknowns of each follow those of the one before. */
 export type Layout = Readonly<Record<string, Space>>;
@@ -36,7 +36,7 @@ export function sameSpaces(a: Layout, b: Layout): boolean {
 
 /** The number of unknowns of one cell. */
 export const cellSizeOf = (layout: Layout): number =>
-  Object.values(layout).reduce((size, { degree, components }) => size + components * elementSize(degree), 0);
+  Object.values(layout).reduce((size, space) => size + space.components * cellNodeCountOf(space), 0);
 
 /** The unknowns of each cell or, if `pairs` is given, of each pair of cells: by side, space, component and node. */
 export function unknownLists(layout: Layout, pairs?: Int32Array): IndexLists {
@@ -49,7 +49,7 @@ export function unknownLists(layout: Layout, pairs?: Int32Array): IndexLists {
   let [first, offset] = [0, 0];
   for (const space of spaces) {
     const { cellNodes, components } = space;
-    const size = elementSize(space.degree);
+    const size = cellNodeCountOf(space);
     for (let component = 0; component < components; component++, offset += size) {
       for (let i = 0; i < count; i++) {
         const nodes = size * (pairs ? pairs[i] : i);

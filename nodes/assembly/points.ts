@@ -3,7 +3,7 @@ import { SettingError } from '../../graph/errors.js';
 import { evaluate } from '../../numerics/formula/expression.js';
 import { COORDINATES, readFormula } from '../../numerics/formula/formula.js';
 import type { Arena } from '../../numerics/kernels/arena.js';
-import type { Geometry } from '../geometry/geometry.js';
+import { type Geometry, isImplicit } from '../geometry/geometry.js';
 import { MEASURES } from '../geometry/measures.js';
 import type { Facets } from '../mesh/faces.js';
 import { vertexOf } from '../mesh/mesh.js';
@@ -25,13 +25,13 @@ export class QuadraturePoints {
   private readonly domain: Domain;
 
   constructor(
-    { measure, rule, plan }: Integral,
+    { measure, degree, plan }: Integral,
     private readonly geometry: Geometry,
     facets: Facets | undefined,
     arena: Arena,
   ) {
     this.batch = new Batch(plan, arena);
-    this.domain = MEASURES[measure].domain(rule, geometry, facets);
+    this.domain = MEASURES[measure].domain(degree, geometry, facets);
   }
 
   /** `use` gets the first item of each batch. */
@@ -53,7 +53,15 @@ export class QuadraturePoints {
     const { batch } = this;
     const { mesh } = this.geometry;
     const cell = batch.cells[2 * (batch.starts.findIndex((start) => start > point) - 1)];
-    const [origin, ...others] = [0, 1, 2, 3].map((i) => vertexOf(mesh, mesh.cells[4 * cell + i]));
+    const { geometry } = this;
+    const extents = isImplicit(geometry)
+      ? geometry.extents.values.subarray(6 * cell, 6 * cell + 6)
+      : undefined;
+    const [origin, ...others] = [0, 1, 2, 3].map((i) =>
+      extents
+        ? extents.subarray(0, 3).map((x, axis) => x + (axis + 1 === i ? extents[3 + axis] : 0))
+        : vertexOf(mesh, mesh.cells[4 * cell + i]),
+    );
     const place = origin.map((start, axis) =>
       others.reduce((x, vertex, i) => x + batch.column(XI[0] + i)[point] * (vertex[axis] - start), start),
     );

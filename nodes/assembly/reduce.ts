@@ -46,6 +46,19 @@ const reductionTask = defineTask(
   },
 );
 
+async function prepare(
+  team: Team,
+  reader: FormReader,
+  measure: MeasureName,
+  outputs: readonly Expr[],
+  quadrature?: Quadrature,
+): Promise<Omit<ReductionData, 'sums' | 'results'>> {
+  const geometry = reader.context.on;
+  const facets = await MEASURES[measure].facets?.(team, geometry);
+  const chunks = chunksOf(facets ? facets.cells.length / 2 : cellCountOf(geometry.mesh));
+  return { integral: compileValues(reader, measure, outputs, quadrature), geometry, facets, chunks };
+}
+
 /** In one pass: the sum of each of the weighted `integrands`, then the greatest of each of `sizes`, which are not negative. */
 export async function reduce(
   team: Team,
@@ -55,19 +68,11 @@ export async function reduce(
   sizes: readonly Expr[],
   quadrature?: Quadrature,
 ): Promise<number[]> {
-  const geometry = reader.context.on;
   const outputs = [...integrands, ...sizes];
-  const facets = await MEASURES[measure].facets?.(team, geometry);
-  const chunks = chunksOf(facets ? facets.cells.length / 2 : cellCountOf(geometry.mesh));
+  const prepared = await prepare(team, reader, measure, outputs, quadrature);
+  const { chunks } = prepared;
   const results = sharedFloat64(chunkCount(chunks) * outputs.length);
-  const data = {
-    integral: compileValues(reader, measure, outputs, quadrature),
-    geometry,
-    facets,
-    chunks,
-    sums: integrands.length,
-    results,
-  };
+  const data = { ...prepared, sums: integrands.length, results };
   await explainingGaps(reader.context, () =>
     inParallel(team, reductionTask, data, (loop) => loop('reduce', chunkCount(chunks))),
   );
@@ -90,4 +95,43 @@ export async function integrate(
   for (const [measure, integrand] of reader.read(form))
     total += (await reduce(team, reader, measure, [integrand], [], quadrature))[0];
   return total;
+}
+
+const itemTask = defineTask(
+  'integrate-items',
+  ({ integral, geometry, facets, chunks, results }: Omit<ReductionData, 'sums'>, scratch) => {
+    const points = new QuadraturePoints(integral, geometry, facets, scratch);
+    const { batch } = points;
+    const outputs = batch.outputs();
+    const gather = (first: number): void => {
+      for (let i = 0; i < outputs.length; i++) {
+        const column = outputs[i];
+        for (let item = 0, point = 0; item < batch.itemCount; item++) {
+          let sum = 0;
+          for (; point < batch.starts[item + 1]; point++) sum += column[point];
+          results[(first + item) * outputs.length + i] += sum;
+        }
+      }
+    };
+    return {
+      integrate: (chunk: number): void =>
+        points.sweep(chunkStart(chunks, chunk), chunkStart(chunks, chunk + 1), gather),
+    };
+  },
+);
+
+/** The integrals of the weighted `integrands` over each cell, or each facet, one item after the other. */
+export async function integrateItems(
+  team: Team,
+  reader: FormReader,
+  measure: MeasureName,
+  integrands: readonly Expr[],
+  quadrature?: Quadrature,
+): Promise<{ results: Float64Array; facets: Facets | undefined }> {
+  const data = await prepare(team, reader, measure, integrands, quadrature);
+  const results = sharedFloat64(data.chunks.count * integrands.length);
+  await explainingGaps(reader.context, () =>
+    inParallel(team, itemTask, { ...data, results }, (loop) => loop('integrate', chunkCount(data.chunks))),
+  );
+  return { results, facets: data.facets };
 }

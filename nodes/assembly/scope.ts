@@ -31,8 +31,8 @@ import type { Chart } from '../geometry/frame.js';
 import type { Geometry } from '../geometry/geometry.js';
 import { MEASURES, type MeasureName } from '../geometry/measures.js';
 import { levelsetOf, type Shape } from '../shape/shape.js';
-import { elementSize } from '../space/element.js';
-import type { Field } from '../space/space.js';
+
+import { cellNodeCountOf, type Field } from '../space/space.js';
 import { atPoint, footPoint } from '../transfer/extension.js';
 import { ALGEBRA, calculus } from './functions.js';
 import { cellSizeOf, type Layout } from './layout.js';
@@ -163,12 +163,13 @@ export class Scopes {
     return (['trial', 'test'] as const).flatMap((role) => {
       const layout = this.context[role] ?? {};
       let next = 0;
-      return Object.entries(layout).map(([name, { degree, components }]) => {
+      return Object.entries(layout).map(([name, space]) => {
+        const { degree, components } = space;
         const offsets = Array.from(
           { length: components },
-          (_, component) => next + component * elementSize(degree),
+          (_, component) => next + component * cellNodeCountOf(space),
         );
-        next += components * elementSize(degree);
+        next += components * cellNodeCountOf(space);
         const onSide = (side: number): Vector =>
           offsets.map((offset) =>
             this.chart.symbols.basis({ role, degree, offset: offset + side * cellSizeOf(layout) }, side),

@@ -1,15 +1,18 @@
 /** Checks a form before anything is computed, on empty stand-ins for its spaces and fields. */
 import type { Definitions, Formula } from '../../numerics/formula/formula.js';
 import { parse } from '../../numerics/formula/syntax.js';
+import type { Geometry } from '../geometry/geometry.js';
 import type { Sketch } from '../mesh/budget.js';
+import type { Corners, Mesh } from '../mesh/mesh.js';
 import { blaming } from '../shape/shape.js';
-import type { Space } from '../space/space.js';
+import type { Field, Space } from '../space/space.js';
 import { FormReader, type FormText } from './form.js';
 import type { Coefficient } from './scope.js';
 
 type Sketches<T = never> = Readonly<Record<string, Sketch | T | undefined>>;
 
 export interface SketchedContext {
+  readonly on?: Sketch;
   readonly shape?: unknown;
   readonly with?: Sketches<Formula | readonly Formula[]>;
   readonly trial?: Sketches;
@@ -17,16 +20,35 @@ export interface SketchedContext {
 }
 
 const [NO_NUMBERS, NO_INDICES] = [new Float64Array(), new Int32Array()];
-const mesh = { vertices: NO_NUMBERS, cells: NO_INDICES, box: { low: [], high: [] } };
+const box = { low: [], high: [] };
 
-const emptySpace = ({ degree, components }: Sketch): Space => ({
-  mesh,
+function emptyMesh(corners: Corners): Mesh {
+  const background = { lattice: { box, counts: [], isMirrored: false }, splits: NO_INDICES };
+  const cubes = corners === 8 ? { places: NO_INDICES, hanging: new Uint16Array(), degree: 2 } : undefined;
+  return { vertices: NO_NUMBERS, cells: NO_INDICES, box, background, cubes };
+}
+
+const emptySpace = ({
+  corners,
+  degree,
+  components,
+}: Pick<Sketch, 'corners' | 'degree' | 'components'>): Space => ({
+  mesh: emptyMesh(corners),
   degree,
   components,
   nodeCount: 0,
   cellNodes: NO_INDICES,
   points: NO_NUMBERS,
 });
+
+function emptyGeometry(corners: Corners = 4): Geometry {
+  const mesh = emptyMesh(corners);
+  const field = (degree: number, components: number): Field => ({
+    space: emptySpace({ corners, degree, components }),
+    values: NO_NUMBERS,
+  });
+  return corners === 8 ? { mesh, levelset: field(2, 1), extents: field(0, 6) } : { mesh, levels: NO_NUMBERS };
+}
 
 function standIns<T, S>(
   sketches: Readonly<Record<string, T | undefined>> = {},
@@ -53,7 +75,14 @@ export function sketchReader(sketched: SketchedContext, definitions: Definitions
     trial &&
     test &&
     coefficients &&
-    new FormReader({ on: { mesh, levels: NO_NUMBERS }, shape, with: coefficients, definitions, trial, test })
+    new FormReader({
+      on: emptyGeometry(sketched.on?.corners),
+      shape,
+      with: coefficients,
+      definitions,
+      trial,
+      test,
+    })
   );
 }
 

@@ -15,9 +15,14 @@ import { requireMesh } from '../mesh/mesh.js';
 import { type Parts, partMeans, subtractByPart } from '../solve/floating.js';
 import type { Field } from '../space/space.js';
 
-const SQUARES = [
+const GRADIENT_ERRORS = {
+  solution: 'sgrad(u - extend(exact))',
+  gradient: 'sgrad(u) - dot(extend(sgrad(exact)), P)',
+};
+
+const squaresOf = (gradientError: string): string[] => [
   'inner(u - extend(exact), u - extend(exact)) * ds',
-  'inner(sgrad(u - extend(exact)), sgrad(u - extend(exact))) * ds',
+  `inner(${gradientError}, ${gradientError}) * ds`,
   'inner(dot(grad(u), extend(n)), dot(grad(u), extend(n))) * ds',
 ];
 const DISTANCE = 'norm(X - extend(X))';
@@ -45,7 +50,7 @@ async function matchMeans(
 }
 
 export const errorsNode = builtin('errors', {
-  async compute({ on, shape, solution, exact, floating = new Int32Array(), quadrature }, context) {
+  async compute({ on, shape, solution, exact, floating = new Int32Array(), quadrature, extend }, context) {
     const { mesh, components } = solution.space;
     const formulas = [exact].flat();
     requireMesh(on.mesh, mesh, ['solution']);
@@ -70,7 +75,7 @@ export const errorsNode = builtin('errors', {
     try {
       const u = await matchMeans(context, given, solution, floating, quadrature);
       const reader = new FormReader({ ...given, with: { ...given.with, u } });
-      const squares = SQUARES.map((form) => reader.read(form).get('ds') ?? ZERO);
+      const squares = squaresOf(GRADIENT_ERRORS[extend]).map((form) => reader.read(form).get('ds') ?? ZERO);
       const gap = reader.chart.locate([scalar(meaning(parse(DISTANCE), reader.scopes.of()), 0)]);
       const [l2, h1, normalDerivative, distance] = await reduce(
         context,

@@ -1,5 +1,5 @@
 /** The flat piece of surface in one tetrahedron: a triangle or a quadrilateral. */
-import type { Geometry } from './geometry.js';
+import type { MappedGeometry } from './geometry.js';
 
 /** The vertices of the reference cell, three coordinates each. */
 export const REFERENCE_VERTICES: Float64Array = Float64Array.of(0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1);
@@ -12,7 +12,7 @@ function isEven(permutation: readonly number[]): boolean {
  * For each set of negative vertices, the edges that carry the piece's corners, each as a negative
  * vertex and another. They run anticlockwise when seen from the positive side.
  */
-const CUT_EDGES: readonly Uint8Array[] = Array.from({ length: 16 }, (_, negatives) => {
+export const CUT_EDGES: readonly Uint8Array[] = Array.from({ length: 16 }, (_, negatives) => {
   const [inner, outer] = [1, 0].map((bit) =>
     [0, 1, 2, 3].filter((vertex) => ((negatives >> vertex) & 1) === bit),
   );
@@ -49,7 +49,7 @@ export class Cut {
   readonly corners = new Float64Array(12);
   private readonly values = new Float64Array(4);
 
-  constructor(private readonly geometry: Pick<Geometry, 'mesh' | 'levels'>) {}
+  constructor(private readonly geometry: Pick<MappedGeometry, 'mesh' | 'levels'>) {}
 
   /** Turns to a cell. A zero counts as positive. */
   of(cell: number): this {

@@ -14,7 +14,7 @@ import { elementSize, referenceNodes } from '../space/element.js';
 import { type Field, type Space, vertexField } from '../space/space.js';
 import { XI } from '../space/symbols.js';
 import { Chart } from './frame.js';
-import type { Geometry } from './geometry.js';
+import type { MappedGeometry } from './geometry.js';
 
 /** How far a node may move, in cube edges. A surface that needs more is not resolved. */
 const REACH = 0.5;
@@ -123,7 +123,7 @@ const SETTLED = 1e-7;
 /** The columns of the plan's outputs. */
 const [VALUE, LINEAR, SIZE, SLOPE, GRADIENT, GRADIENT_MAP] = [0, 1, 2, 3, 6, 9];
 
-function searchPlan(flat: Geometry, levelset: Field): BatchPlan {
+function searchPlan(flat: MappedGeometry, levelset: Field): BatchPlan {
   const chart = new Chart(flat);
   const { symbols } = chart;
   const { size, gradientMap } = chart.frame();
@@ -161,7 +161,7 @@ const searchTask = defineTask('displace', (data: SearchData, scratch) => {
 /** The displacement, and for each node the number of cells in which the search succeeded. */
 export async function displace(
   team: Team,
-  flat: Geometry,
+  flat: MappedGeometry,
   levelset: Field,
 ): Promise<{ displacement: Field; counts: Int32Array }> {
   const { space } = levelset;

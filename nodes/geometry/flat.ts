@@ -4,12 +4,12 @@ import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { inSlices } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
-import { cellCountOf, vertexCountOf, vertexOf } from '../mesh/mesh.js';
+import { cellCountOf, cornersOf, requireCells, vertexCountOf, vertexOf } from '../mesh/mesh.js';
 import { describePoint } from '../shape/shape.js';
 import { elementSize } from '../space/element.js';
 import type { Field } from '../space/space.js';
 import { Cut } from './cut.js';
-import type { Geometry } from './geometry.js';
+import type { MappedGeometry } from './geometry.js';
 
 function vertexValues({ space, values }: Field): Float64Array {
   const { mesh, cellNodes, degree } = space;
@@ -22,7 +22,7 @@ function vertexValues({ space, values }: Field): Float64Array {
 }
 
 /** A vertex beside a side of a flat piece that lies in a wall of the box, or -1. */
-function rimVertex(geometry: Geometry): number {
+function rimVertex(geometry: MappedGeometry): number {
   const { mesh, levels } = geometry;
   const { vertices, cells, box } = mesh;
   const walls = new Uint8Array(levels.length);
@@ -53,7 +53,7 @@ function rimVertex(geometry: Geometry): number {
  * A vertex whose unknown ties two components of the surface together, or -1. Each component has a
  * connected inner and outer layer of vertices, so two that share a vertex share one layer but not the other.
  */
-async function sharedVertex(context: NodeContext, { mesh, levels }: Geometry): Promise<number> {
+async function sharedVertex(context: NodeContext, { mesh, levels }: MappedGeometry): Promise<number> {
   const { cells } = mesh;
   // Vertex v is member 2v of the inner layers and 2v + 1 of the outer ones. One on the surface is in both.
   const layers = new DisjointSets(2 * levels.length);
@@ -87,18 +87,19 @@ async function sharedVertex(context: NodeContext, { mesh, levels }: Geometry): P
   return found;
 }
 
+export const rimWarning = (near: string): string =>
+  `near ${near} the surface leaves the box, and ends there in a rim. If it should be closed, enlarge "box".`;
+
 /** The zero set of the level set's piecewise linear interpolant. */
-export async function flatGeometry(levelset: Field, context: NodeContext): Promise<Geometry> {
+export async function flatGeometry(levelset: Field, context: NodeContext): Promise<MappedGeometry> {
   if (levelset.space.components !== 1)
     throw new SettingError(['levelset'], 'a level set must be a field with one component.');
   const { mesh } = levelset.space;
+  requireCells(cornersOf(mesh), 4, 'levelset', 'Use geometry.implicit.');
   const geometry = { mesh, levels: vertexValues(levelset) };
   const near = (vertex: number): string => describePoint(vertexOf(mesh, vertex), mesh.box);
   const [rim, tie] = [rimVertex(geometry), await sharedVertex(context, geometry)];
-  if (rim >= 0)
-    context.warn(
-      `near ${near(rim)} the surface leaves the box, and ends there in a rim. If it should be closed, enlarge "box".`,
-    );
+  if (rim >= 0) context.warn(rimWarning(near(rim)));
   if (tie >= 0) {
     context.warn(
       `near ${near(tie)} two components of the surface are so close that they share unknowns, which couples their solutions. Raise "cells".`,

@@ -11,6 +11,7 @@ import {
   div,
   type Expr,
   max,
+  mul,
   ONE,
   substitute,
   ZERO,
@@ -26,9 +27,10 @@ import {
   unit,
   type Vector,
 } from '../../numerics/formula/tensor.js';
+import { cornersOf } from '../mesh/mesh.js';
 import { vertexField } from '../space/space.js';
 import { Symbols } from '../space/symbols.js';
-import type { Geometry } from './geometry.js';
+import { type Geometry, isImplicit } from './geometry.js';
 
 /** The map from the reference cell, on one side. */
 export interface Frame {
@@ -41,9 +43,9 @@ export interface Frame {
   readonly gradientMap: Matrix;
   /** The determinant of the undeformed cell. */
   readonly flatDeterminant: Expr;
-  /** The edge of the cube that has the volume of six such cells. */
+  /** The edge of the cube, or of one with the volume of six such tetrahedra. */
   readonly size: Expr;
-  /** The unit normal of the flat piece in the reference cell, and that of the surface. Both are defined in the whole cell. */
+  /** The unit normal in the reference cell, and in space. Both are defined in the whole cell. */
   readonly referenceNormal: Vector;
   readonly normal: Vector;
 }
@@ -52,10 +54,12 @@ const determinantOf = (matrix: Matrix): Expr => dot(matrix[0], cofactor(matrix)[
 
 /** Calculus on a geometry. Expressions may use x, y and z until `locate` replaces them. */
 export class Chart {
-  readonly symbols = new Symbols();
+  readonly symbols: Symbols;
   private readonly frames: Frame[] = [];
 
-  constructor(readonly geometry: Geometry) {}
+  constructor(readonly geometry: Geometry) {
+    this.symbols = new Symbols(cornersOf(geometry.mesh));
+  }
 
   frame(side = 0): Frame {
     this.frames[side] ??= this.makeFrame(side);
@@ -82,19 +86,36 @@ export class Chart {
     return substitute(roots, (name) => position[COORDINATES.indexOf(name)]);
   }
 
+  /** The position without and with the deformation, and the unit normal in the reference cell. */
+  private describe(side: number): { flat: Vector; position: Vector; referenceNormal: Vector } {
+    const { symbols, geometry } = this;
+    if (isImplicit(geometry)) {
+      const extents = symbols.field(geometry.extents, side);
+      const flat = symbols.reference(side).map((xi, axis) => add(extents[axis], mul(xi, extents[3 + axis])));
+      const [slope] = symbols.referenceGradients(symbols.field(geometry.levelset, side));
+      // In a coarse cube the gradient may vanish at a point off the surface.
+      const referenceNormal = slope.map((entry, axis) => (axis === 0 ? add(entry, constant(1e-100)) : entry));
+      return { flat, position: flat, referenceNormal: unit(referenceNormal) };
+    }
+    const { mesh, levels, displacement } = geometry;
+    const flat = symbols.field(vertexField(mesh, mesh.vertices, 3), side);
+    const [slope] = symbols.referenceGradients(symbols.field(vertexField(mesh, levels, 1), side));
+    return {
+      flat,
+      position: displacement
+        ? symbols.field(displacement, side).map((shift, i) => add(flat[i], shift))
+        : flat,
+      // Scaling first keeps the squares in range, whatever the size of the level set.
+      referenceNormal: unit(scaled(div(ONE, slope.map(abs).reduce(max)), slope)),
+    };
+  }
+
   private makeFrame(side: number): Frame {
     const { symbols } = this;
-    const { mesh, levels, displacement } = this.geometry;
-    const flat = symbols.field(vertexField(mesh, mesh.vertices, 3), side);
-    const position = displacement
-      ? symbols.field(displacement, side).map((shift, i) => add(flat[i], shift))
-      : flat;
+    const { flat, position, referenceNormal } = this.describe(side);
     const jacobian = symbols.referenceGradients(position);
     const [cofactors, determinant] = [cofactor(jacobian), determinantOf(jacobian)];
     const flatDeterminant = determinantOf(symbols.referenceGradients(flat));
-    const [slope] = symbols.referenceGradients(symbols.field(vertexField(mesh, levels, 1), side));
-    // Scaling first keeps the squares in range, whatever the size of the level set.
-    const referenceNormal = unit(scaled(div(ONE, slope.map(abs).reduce(max)), slope));
     const inverse = div(ONE, determinant);
     return {
       position,

@@ -2,14 +2,29 @@ import type { Mesh } from '../mesh/mesh.js';
 import type { Field } from '../space/space.js';
 
 /**
- * A discrete surface with its band: the zero set of a piecewise linear function, carried by the map
- * Θ(x) = x + displacement(x). Everything is integrated on the undeformed cells, so Θ is never inverted.
+ * On tetrahedra: the zero set of a piecewise linear function, carried by the map Θ(x) = x + displacement(x).
+ * Everything is integrated on the undeformed cells, so Θ is never inverted.
  */
-export interface Geometry {
+export interface MappedGeometry {
   readonly mesh: Mesh;
   /** The level set at the vertices. */
   readonly levels: Float64Array;
   readonly displacement?: Field;
 }
 
-export const degreeOf = ({ displacement }: Geometry): number => displacement?.space.degree ?? 1;
+/** On cubes: the zero set of the discrete level set itself. */
+export interface ImplicitGeometry {
+  readonly mesh: Mesh;
+  /** Scaled so that its squares are in range. */
+  readonly levelset: Field;
+  /** For each cube: its low corner, then its three edges. */
+  readonly extents: Field;
+}
+
+/** A discrete surface with its band. */
+export type Geometry = MappedGeometry | ImplicitGeometry;
+
+export const isImplicit = (geometry: Geometry): geometry is ImplicitGeometry => 'levelset' in geometry;
+
+export const degreeOf = (geometry: Geometry): number =>
+  (isImplicit(geometry) ? geometry.levelset : geometry.displacement)?.space.degree ?? 1;

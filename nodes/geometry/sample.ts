@@ -1,97 +1,98 @@
-/** Evaluates expressions once at each node of a numbering: of a space, or of the surface's triangles. */
+/** Evaluates expressions at given points of the cells. */
 import type { Expr } from '../../numerics/formula/expression.js';
-import { sharedFloat64 } from '../../numerics/parallel/shared.js';
+import { sharedFloat64, sharedInt32 } from '../../numerics/parallel/shared.js';
 import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/parallel/task.js';
 import { inParallel, type Team } from '../../numerics/parallel/team.js';
-import { chunksOf } from '../mesh/colouring.js';
+import { cellNodeCountOf, type Space } from '../space/space.js';
 import { Batch, type Domain } from '../space/batch.js';
 import { type BatchPlan, planBatch } from '../space/batch-plan.js';
-import { nodeIndices } from '../space/element.js';
-import { firstPlaces, type Numbering } from '../space/numbering.js';
-import { Cut } from './cut.js';
+import { referenceNodes } from '../space/element.js';
+import { firstPlaces } from '../space/numbering.js';
+import { constraintOf } from '../mesh/hanging.js';
 import type { Chart } from './frame.js';
-import type { Geometry } from './geometry.js';
 
-export interface Sites extends Numbering {
-  readonly degree: number;
-  /** Given if the numbering is of a triangulation, not of the cells. */
-  readonly origins?: Int32Array;
+export interface Sites {
+  /** The cell of each point. Points of one cell should follow each other. */
+  readonly cells: Int32Array;
+  /** Three reference coordinates for each. */
+  readonly xi: Float64Array;
 }
 
-interface SampleData {
+export const emptySites = (count: number): Sites => ({
+  cells: sharedInt32(count),
+  xi: sharedFloat64(3 * count),
+});
+
+/** The nodes of a space, each in the first cell that has it. */
+export function nodeSites(space: Space): Sites {
+  const {
+    mesh: { cubes },
+    degree,
+  } = space;
+  const [size, nodes] = [cellNodeCountOf(space), referenceNodes(degree).flat()];
+  const sites = emptySites(space.nodeCount);
+  firstPlaces(space).forEach((place, node) => {
+    const cell = Math.floor(place / size);
+    sites.cells[node] = cell;
+    for (let axis = 0, at = 3 * (place % size); axis < 3; axis++, at++)
+      sites.xi[3 * node + axis] = cubes
+        ? constraintOf(degree, cubes.hanging[cell]).offsets[at] / 2
+        : nodes[at];
+  });
+  return sites;
+}
+
+interface SampleData extends Sites {
   readonly plan: BatchPlan;
-  readonly geometry: Geometry;
-  readonly sites: Sites;
-  /** The place in `cellNodes` at which each node is evaluated. */
-  readonly places: Int32Array;
   readonly chunks: Chunks;
   readonly values: Float64Array;
 }
 
-const sampleTask = defineTask(
-  'sample',
-  ({ plan, geometry, sites, places, chunks, values }: SampleData, scratch) => {
-    const { cellNodes, degree, origins } = sites;
-    const nodes = nodeIndices(origins ? 3 : 4, degree).map((index) =>
-      index.slice(1).map((share) => share / degree),
-    );
-    const size = nodes.length;
-    const batch = new Batch(plan, scratch);
-    const outputs = batch.outputs();
-    const cut = new Cut(geometry);
-    const domain: Domain = {
-      mostPoints: size,
-      fill(_, item) {
-        const cell = origins ? origins[item] >> 1 : item;
-        const triangle = origins ? origins[item] & 1 : -1;
-        if (origins) cut.of(cell);
-        for (let j = 0; j < size; j++) {
-          if (places[cellNodes[item * size + j]] !== item * size + j) continue;
-          const [s, t, u] = nodes[j];
-          if (origins)
-            batch.addPoint(
-              cut.coordinate(triangle, s, t, 0),
-              cut.coordinate(triangle, s, t, 1),
-              cut.coordinate(triangle, s, t, 2),
-              0,
-            );
-          else batch.addPoint(s, t, u, 0);
-        }
-        batch.endItem(cell);
-      },
-    };
-    const store = (first: number): void => {
-      for (let item = 0; item < batch.itemCount; item++) {
-        for (
-          let place = (first + item) * size, point = batch.starts[item];
-          place < (first + item + 1) * size;
-          place++
-        ) {
-          if (places[cellNodes[place]] !== place) continue;
-          for (let i = 0; i < outputs.length; i++)
-            values[cellNodes[place] * outputs.length + i] = outputs[i][point];
-          point++;
-        }
-      }
-    };
-    return {
-      sample: (chunk: number): void =>
-        batch.sweep(domain, chunkStart(chunks, chunk), chunkStart(chunks, chunk + 1), store),
-    };
-  },
-);
+const LONGEST_RUN = 56;
 
-/** Expression e at node i is result[i·expressions.length + e]. */
+const sampleTask = defineTask('sample', ({ plan, cells, xi, chunks, values }: SampleData, scratch) => {
+  const batch = new Batch(plan, scratch);
+  const outputs = batch.outputs();
+  /** Where each run of points in one cell starts. */
+  const runs = new Int32Array(chunks.size + 1);
+  const domain: Domain = {
+    mostPoints: LONGEST_RUN,
+    fill(_, run) {
+      for (let i = runs[run]; i < runs[run + 1]; i++)
+        batch.addPoint(xi[3 * i], xi[3 * i + 1], xi[3 * i + 2], 0);
+      batch.endItem(cells[runs[run]]);
+    },
+  };
+  const store = (first: number): void => {
+    for (let item = 0; item < batch.itemCount; item++) {
+      for (let i = runs[first + item], point = batch.starts[item]; i < runs[first + item + 1]; i++, point++)
+        for (let e = 0; e < outputs.length; e++) values[i * outputs.length + e] = outputs[e][point];
+    }
+  };
+  return {
+    sample(chunk: number): void {
+      const [from, to] = [chunkStart(chunks, chunk), chunkStart(chunks, chunk + 1)];
+      let count = 0;
+      for (let i = from; i < to; i++)
+        if (i === from || cells[i] !== cells[i - 1] || i - runs[count - 1] === LONGEST_RUN) runs[count++] = i;
+      runs[count] = to;
+      batch.sweep(domain, 0, count, store);
+    },
+  };
+});
+
+/** Expression e at point i is result[i·expressions.length + e]. */
 export async function sampleAt(
   team: Team,
   chart: Chart,
-  sites: Sites,
+  { cells, xi }: Sites,
   expressions: readonly Expr[],
 ): Promise<Float64Array> {
   const { plan } = planBatch(chart.symbols, chart.locate(expressions));
-  const values = sharedFloat64(sites.nodeCount * expressions.length);
-  const chunks = chunksOf(sites.origins?.length ?? chart.geometry.mesh.cells.length / 4);
-  const data = { plan, geometry: chart.geometry, sites, places: firstPlaces(sites), chunks, values };
-  await inParallel(team, sampleTask, data, (loop) => loop('sample', chunkCount(chunks)));
+  const values = sharedFloat64(cells.length * expressions.length);
+  const chunks = { count: cells.length, size: 4096 };
+  await inParallel(team, sampleTask, { plan, cells, xi, chunks, values }, (loop) =>
+    loop('sample', chunkCount(chunks)),
+  );
   return values;
 }

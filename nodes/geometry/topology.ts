@@ -1,10 +1,13 @@
 import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { builtin } from '../builtin.js';
+import { cornersOf, requireCells } from '../mesh/mesh.js';
+import type { MappedGeometry } from './geometry.js';
 import { oppositeSides, triangulate } from './triangulation.js';
 
 export const topologyNode = builtin('surface.topology', {
   async compute({ on }, context) {
-    const triangulation = await triangulate(context, on);
+    requireCells(cornersOf(on.mesh), 4, 'on', 'Use mesh.band.');
+    const triangulation = await triangulate(context, on as MappedGeometry);
     const { triangles, vertexCount } = triangulation;
     const opposites = await oppositeSides(context, triangulation);
     const pieces = new DisjointSets(vertexCount);

@@ -5,7 +5,7 @@ import { TupleTable } from '../../numerics/tuple-table.js';
 import type { Facets } from '../mesh/faces.js';
 import { cellCountOf } from '../mesh/mesh.js';
 import { Cut } from './cut.js';
-import type { Geometry } from './geometry.js';
+import type { MappedGeometry } from './geometry.js';
 
 export interface Triangulation {
   readonly vertexCount: number;
@@ -15,7 +15,7 @@ export interface Triangulation {
   readonly origins: Int32Array;
 }
 
-export async function triangulate(team: Team, geometry: Geometry): Promise<Triangulation> {
+export async function triangulate(team: Team, geometry: MappedGeometry): Promise<Triangulation> {
   const { mesh, levels } = geometry;
   const cellCount = cellCountOf(mesh);
   const table = new TupleTable(0.7 * cellCount);
@@ -74,7 +74,7 @@ export async function oppositeSides(team: Team, { triangles }: Triangulation): P
 }
 
 /** The segments in which the pieces of two cells meet. A side's corners are those of its cut, anticlockwise for the first. */
-export async function surfaceEdges(team: Team, geometry: Geometry): Promise<Facets> {
+export async function surfaceEdges(team: Team, geometry: MappedGeometry): Promise<Facets> {
   const triangulation = await triangulate(team, geometry);
   const opposites = await oppositeSides(team, triangulation);
   const originOf = (side: number): number => triangulation.origins[Math.floor(side / 3)];

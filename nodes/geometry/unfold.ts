@@ -3,14 +3,14 @@ import { div } from '../../numerics/formula/expression.js';
 import { sharedUint8 } from '../../numerics/parallel/shared.js';
 import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/parallel/task.js';
 import { inParallel, type Team } from '../../numerics/parallel/team.js';
-import { simplexRule } from '../../numerics/quadrature/rules.js';
+
 import { chunksOf } from '../mesh/colouring.js';
 import { cellCountOf } from '../mesh/mesh.js';
-import { Batch, everyCell } from '../space/batch.js';
+import { Batch } from '../space/batch.js';
 import { type BatchPlan, planBatch } from '../space/batch-plan.js';
 import { elementSize } from '../space/element.js';
 import { Chart } from './frame.js';
-import type { Geometry } from './geometry.js';
+import type { MappedGeometry } from './geometry.js';
 import { MEASURES } from './measures.js';
 
 /** The least share of its volume that the deformation may leave to any part of a cell. */
@@ -18,7 +18,7 @@ const LEAST_VOLUME = 0.1;
 
 interface FoldData {
   readonly plan: BatchPlan;
-  readonly geometry: Geometry;
+  readonly geometry: MappedGeometry;
   readonly degree: number;
   readonly chunks: Chunks;
   /** For each cell: whether it has to be looked at, and then whether it is folded. */
@@ -27,8 +27,8 @@ interface FoldData {
 
 const foldTask = defineTask('find-folds', ({ plan, geometry, degree, chunks, flags }: FoldData, scratch) => {
   const domains = [
-    everyCell(simplexRule(3, 2 * degree)),
-    MEASURES.ds.domain(simplexRule(2, 2 * degree + 2), geometry, undefined),
+    MEASURES.dx.domain(2 * degree, geometry, undefined),
+    MEASURES.ds.domain(2 * degree + 2, geometry, undefined),
   ];
   const batches = domains.map(() => new Batch(plan, scratch));
   return {
@@ -53,7 +53,7 @@ const foldTask = defineTask('find-folds', ({ plan, geometry, degree, chunks, fla
  * Shrinks, in place, the displacement at the nodes of every cell that is nearly folded at a point
  * of the default quadrature rules. Returns a cell for which that was needed, or -1.
  */
-export async function unfold(team: Team, geometry: Required<Geometry>): Promise<number> {
+export async function unfold(team: Team, geometry: Required<MappedGeometry>): Promise<number> {
   const { space, values } = geometry.displacement;
   const { cellNodes, degree } = space;
   const size = elementSize(degree);

@@ -1,14 +1,14 @@
 /** The band of tetrahedra that the piecewise linear zero set cuts. */
-import { SettingError } from '../../graph/errors.js';
+
 import type { PointwiseProgram } from '../../numerics/formula/pointwise.js';
-import { withScratch } from '../../numerics/kernels/arena.js';
+
 import { sharedFloat64, sharedInt32, sharedUint8 } from '../../numerics/parallel/shared.js';
 import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/parallel/task.js';
 import { inParallel, inSlices, type Team } from '../../numerics/parallel/team.js';
 import { TupleTable } from '../../numerics/tuple-table.js';
 import { builtin } from '../builtin.js';
 import { Sampler, type Sampling, samplingOf } from '../shape/sampler.js';
-import { describeBox, levelsetOf, type Shape } from '../shape/shape.js';
+import { levelsetOf } from '../shape/shape.js';
 import type { Cubes } from '../shape/subdivide.js';
 import {
   Brick,
@@ -21,10 +21,11 @@ import {
   VERTEX_OFFSETS,
   VERTICES,
 } from './bricks.js';
-import { withinMemory } from './budget.js';
+import { gradedMesh } from './graded.js';
 import { coordinate, type Lattice, latticeOf, splitOf, TETRAHEDRA } from './lattice.js';
 import type { Mesh } from './mesh.js';
-import { bendingProgram, describeWorst, FINDING, Inspector } from './resolution.js';
+import { bendingProgram, describeWorst, FINDING, Inspector, noSurface } from './resolution.js';
+import { bandSketch } from './sketch.js';
 
 interface Survey {
   readonly lattice: Lattice;
@@ -103,66 +104,14 @@ async function collectCells(team: Team, { lattice, bricks, masks }: Survey): Pro
   );
   const vertices = sharedFloat64(3 * table.size);
   for (let i = 0; i < vertices.length; i++) vertices[i] = coordinate(lattice, i % 3, table.tuples[i]);
-  return { vertices, cells, box: lattice.box };
-}
-
-/** Counts the cut tetrahedra on a coarse lattice, and scales that like the area. */
-function estimateCells(shape: Shape, cells: number): number {
-  const sampling = samplingOf(shape);
-  for (let coarse = Math.min(cells, 20); ; coarse = Math.min(cells, 2 * coarse)) {
-    const lattice = latticeOf(shape.box, coarse, false);
-    const bricks = findBricks(shape, lattice);
-    let count = 0;
-    withScratch((arena) => {
-      const brick = new Brick(lattice, new Sampler(sampling, arena));
-      for (let i = 0; i < bricks.length / 3; i++) {
-        brick.visit(bricks, i);
-        for (let cube = 0; cube < CUBES; cube++) count += countOf(brick.cutTetrahedra(cube));
-      }
-    });
-    if (count >= 2000 || coarse === cells || bricks.length > 10_000) return count * (cells / coarse) ** 2;
-  }
-}
-
-function noSurface(shape: Shape, { lattice, bricks, hiddenPieces }: Survey): SettingError {
-  const hidden = describeWorst(hiddenPieces, lattice);
-  if (hidden)
-    return new SettingError(
-      ['cells'],
-      `the surface near ${hidden.near} is so small that it fits inside one cell. ${hidden.advice}`,
-    );
-  if (levelsetOf(shape).value === 0) {
-    return new SettingError(
-      ['levelset'],
-      'the formula is zero everywhere. It must be negative inside the surface and positive outside.',
-    );
-  }
-  const advice = bricks.length > 0 ? ', or raise "cells" if the surface is small or thin' : '';
-  return new SettingError(
-    ['levelset'],
-    `there is no surface in the box from ${describeBox(shape.box)}: the formula does not change its sign there. Check it and "box"${advice}.`,
-  );
+  return { vertices, cells, box: lattice.box, background: { lattice, splits: new Int32Array() } };
 }
 
 export const bandNode = builtin('mesh.band', {
-  check({ shape, cells }) {
-    if (shape === undefined) return {};
-    let estimate: number | undefined;
-    const likelyCells = (): number => (estimate ??= estimateCells(shape(), cells));
-    return {
-      mesh: withinMemory({
-        degree: 1,
-        components: 1,
-        bytesPerCell: 50,
-        resolution: cells,
-        mostCells: 6 * cells ** 3,
-        likelyCells,
-      }),
-    };
-  },
-
-  async compute({ shape, cells, lattice: split }, context) {
+  check: ({ shape, cells }) => ({ mesh: bandSketch(shape, cells, 4) }),
+  async compute({ shape, cells, lattice: split, resolve }, context) {
     const lattice = latticeOf(shape.box, cells, split === 'mirrored');
+    if (resolve) return { mesh: await gradedMesh(context, shape, lattice, true) };
     const bricks = findBricks(shape, lattice);
     const chunks = { count: bricks.length / 3, size: 16 };
     const [bends, hiddenPieces] = [0, 1].map(() => sharedFloat64(FINDING * chunkCount(chunks)));
@@ -180,8 +129,8 @@ export const bandNode = builtin('mesh.band', {
     await inParallel(context, surveyTask, survey, (loop) => loop('survey', chunkCount(chunks)));
 
     const mesh = await collectCells(context, survey);
-    if (mesh.cells.length === 0) throw noSurface(shape, survey);
     const [bend, hidden] = [describeWorst(bends, lattice), describeWorst(hiddenPieces, lattice)];
+    if (mesh.cells.length === 0) throw noSurface(shape, hidden, bricks.length > 0);
     if (bend)
       context.warn(
         `near ${bend.near} the surface bends within one cell, so results there are unreliable. ${bend.advice}`,

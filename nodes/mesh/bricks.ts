@@ -30,16 +30,17 @@ export const CORNERS: Uint8Array = Uint8Array.from(
 
 const MAX_BRICKS = 1_000_000;
 
-/** The bricks in which the level set may vanish, in Morton order. */
-export function findBricks(shape: Shape, lattice: Lattice): Cubes {
-  const margin = 4 * roundOff(shape.box);
+/** The bricks of `side` cubes, widened by `slack`, in which the level set may vanish. They are in Morton order. */
+export function findBricks(shape: Shape, lattice: Lattice, side = SIDE, slack = 0): Cubes {
+  const margin = 4 * roundOff(shape.box) + slack;
+  const { low, high } = shape.box;
   return withScratch((arena) => {
     const bounds = new Pointwise(boundsProgram(levelsetOf(shape)), arena);
     let bricks: Cubes = new Float64Array(3);
-    let span = SIDE;
+    let span = side;
     while (2 * span < Math.max(...lattice.counts)) span *= 2;
-    for (; span >= SIDE; span /= 2) {
-      if (bricks.length > 3 * MAX_BRICKS) {
+    for (; span >= side; span /= 2) {
+      if (bricks.length > 3 * MAX_BRICKS * (SIDE / side) ** 2) {
         throw new SettingError(
           ['cells'],
           'the surface may pass through too many cubes to search them all. Lower "cells".',
@@ -49,8 +50,11 @@ export function findBricks(shape: Shape, lattice: Lattice): Cubes {
         bricks,
         bounds,
         (axis, i) =>
-          i * span < lattice.counts[axis] ? coordinate(lattice, axis, i * span) - margin : Infinity,
-        (axis, i) => coordinate(lattice, axis, (i + 1) * span) + margin,
+          i * span < lattice.counts[axis]
+            ? Math.max(coordinate(lattice, axis, i * span) - margin, low[axis] - margin + slack)
+            : Infinity,
+        (axis, i) =>
+          Math.min(coordinate(lattice, axis, (i + 1) * span) + margin, high[axis] + margin - slack),
       );
     }
     return bricks;
@@ -61,7 +65,7 @@ export function findBricks(shape: Shape, lattice: Lattice): Cubes {
  * Whether the zero set of a linear function has area in a tetrahedron. A zero counts as positive,
  * so a face that lies in the surface belongs to exactly one cell.
  */
-const isCut = (negatives: number, zeros: number): boolean =>
+export const isCut = (negatives: number, zeros: number): boolean =>
   negatives > 0 && (negatives + zeros < 4 || zeros === 3);
 
 /** Samples the level set on one brick at a time. */

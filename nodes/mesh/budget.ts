@@ -2,8 +2,11 @@
 import { totalmem } from 'node:os';
 import { SettingError } from '../../graph/errors.js';
 
+import type { Corners } from './mesh.js';
+
 /** What is known in advance of a mesh, or of something that lives on one. */
 export interface Sketch {
+  readonly corners: Corners;
   readonly degree: number;
   readonly components: number;
   /** The memory for it and for all that it rests on, per tetrahedron. */

@@ -4,7 +4,7 @@
  */
 import { type Chunks, chunkCount, chunkStart } from '../../numerics/parallel/task.js';
 import { inSlices, type Loop, type Team } from '../../numerics/parallel/team.js';
-import { type Mesh, vertexCountOf } from './mesh.js';
+import { cellCountOf, cornersOf, type Mesh, vertexCountOf } from './mesh.js';
 
 export interface Colouring extends Chunks {
   /** The chunks, by colour. */
@@ -21,8 +21,9 @@ export const chunksOf = (count: number): Chunks => ({
 /** The items are the mesh's cells or, if `pairs` is given, pairs of them. */
 export async function colour(team: Team, mesh: Mesh, pairs?: Int32Array): Promise<Colouring> {
   const { cells } = mesh;
+  const corners = cornersOf(mesh);
   const perItem = pairs ? 2 : 1;
-  const chunks = chunksOf(pairs ? pairs.length / 2 : cells.length / 4);
+  const chunks = chunksOf(pairs ? pairs.length / 2 : cellCountOf(mesh));
   const taken = new Int32Array(vertexCountOf(mesh));
   const colours: number[][] = Array.from({ length: 32 }, () => []);
   /** Returns the colours that touch the chunk, after adding `bit` to them. */
@@ -33,8 +34,8 @@ export async function colour(team: Team, mesh: Mesh, pairs?: Int32Array): Promis
       i < end;
       i++
     ) {
-      const first = 4 * (pairs ? pairs[i] : i);
-      for (let k = first; k < first + 4; k++) used |= taken[cells[k]] |= bit;
+      const first = corners * (pairs ? pairs[i] : i);
+      for (let k = first; k < first + corners; k++) used |= taken[cells[k]] |= bit;
     }
     return used;
   };

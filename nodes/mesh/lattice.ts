@@ -28,15 +28,20 @@ export function coordinate({ box: { low, high }, counts }: Lattice, axis: number
   return index === 0 ? low[axis] : (low[axis] * (count - index) + high[axis] * index) / count;
 }
 
-/** Kuhn's six paths from corner 0 to corner 7, with positive volume. Bit a of a corner is its offset along axis a. */
-const KUHN = [
+/** Kuhn's six paths from corner 0 to corner 7. Bit a of a corner is its offset along axis a. */
+export const PATHS: readonly (readonly number[])[] = [
   [0, 1, 3, 7],
   [0, 2, 6, 7],
   [0, 4, 5, 7],
-  [0, 5, 1, 7],
-  [0, 3, 2, 7],
-  [0, 6, 4, 7],
+  [0, 1, 5, 7],
+  [0, 2, 3, 7],
+  [0, 4, 6, 7],
 ];
+
+/** The same with positive volume. */
+export const KUHN: readonly (readonly number[])[] = PATHS.map(([a, b, c, d], i) =>
+  i < 3 ? [a, b, c, d] : [a, c, b, d],
+);
 
 /** The corners of the 6 tetrahedra, for each of the 8 sets of axes in which a cube can be mirrored. */
 export const TETRAHEDRA: Uint8Array = Uint8Array.from(

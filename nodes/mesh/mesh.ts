@@ -1,17 +1,44 @@
 import { SettingError } from '../../graph/errors.js';
 import type { Box } from '../shape/shape.js';
+import type { Background } from './background.js';
 
-/** The active part of a background mesh of tetrahedra. Cells that are close in number are close in space. */
+/** The active part of a background of tetrahedra or cubes. Cells that are close in number are close in space. */
 export interface Mesh {
   /** Three coordinates per vertex. */
   readonly vertices: Float64Array;
-  /** Vertex indices, four per tetrahedron, ordered so that the volume is positive. */
+  /**
+   * Vertex indices: four per tetrahedron, ordered so that the volume is positive, or eight per cube,
+   * with x fastest. In the place of a hanging corner stands that corner of the parent cube.
+   */
   readonly cells: Int32Array;
   /** What the background fills. */
   readonly box: Box;
+  readonly background: Background;
+  readonly cubes?: {
+    /** In the background's units: the low corner of each cube, then its edge. */
+    readonly places: Int32Array;
+    /** Which of its nodes hang, as hanging.ts reads it. */
+    readonly hanging: Uint16Array;
+    /** Of the level set's interpolant, which decides what is cut. */
+    readonly degree: number;
+  };
 }
 
-export const cellCountOf = ({ cells }: Mesh): number => cells.length / 4;
+/** The kind of a cell, by its number of vertices. */
+export type Corners = 4 | 8;
+
+export const cornersOf = ({ cubes }: Mesh): Corners => (cubes ? 8 : 4);
+export const cellCountOf = (mesh: Mesh): number => mesh.cells.length / cornersOf(mesh);
+
+/** Refuses the input at `path` unless its cells are of the kind that the node takes. */
+export function requireCells(actual: Corners, wanted: Corners, path: string, advice: string): void {
+  const name = (corners: Corners): string => (corners === 4 ? 'tetrahedra' : 'cubes');
+  if (actual !== wanted)
+    throw new SettingError(
+      [path],
+      `its mesh is made of ${name(actual)}, but this node takes ${name(wanted)}. ${advice}`,
+    );
+}
 export const vertexCountOf = ({ vertices }: Mesh): number => vertices.length / 3;
 
 export const vertexOf = ({ vertices }: Mesh, vertex: number): Float64Array =>
@@ -30,4 +57,13 @@ export const sameMesh = (a: Mesh, b: Mesh): boolean =>
 export function requireMesh(mesh: Mesh, other: Mesh, path: readonly string[]): void {
   if (!sameMesh(mesh, other))
     throw new SettingError(path, 'it lives on another mesh than "on". Build both from one mesh node.');
+}
+
+/** Refuses the input at `path` unless it has a number for each cell. */
+export function requirePerCell(mesh: Mesh, values: ArrayLike<number>, path: readonly string[]): void {
+  if (values.length !== cellCountOf(mesh))
+    throw new SettingError(
+      path,
+      `it has ${values.length} numbers, but the mesh has ${cellCountOf(mesh)} cells. Build both from one mesh.`,
+    );
 }

@@ -1,4 +1,5 @@
 /** Looks for places where the lattice is too coarse for the shape. */
+import { SettingError } from '../../graph/errors.js';
 import {
   abs,
   add,
@@ -18,7 +19,7 @@ import { Pointwise, type PointwiseProgram } from '../../numerics/formula/pointwi
 import { AXES, dot, multiply, norm, scaled, tangential, transpose } from '../../numerics/formula/tensor.js';
 import type { Arena } from '../../numerics/kernels/arena.js';
 import { compileLevelset, Sampler, type Sampling } from '../shape/sampler.js';
-import { describePoint } from '../shape/shape.js';
+import { describeBox, describePoint, levelsetOf, type Shape } from '../shape/shape.js';
 import { Brick, CORNERS, CUBES, SIDE } from './bricks.js';
 import { edgeOf, type Lattice } from './lattice.js';
 
@@ -133,4 +134,28 @@ export function describeWorst(
       ? `Raise "cells" from ${cells} to ${Number(Math.ceil(2 * Math.min(findings[worst], 5) * cells).toPrecision(2))} or more.`
       : 'Give a level set that is smooth and has a gradient on the surface.';
   return { near: describePoint(findings.subarray(worst + 1, worst + FINDING), lattice.box), advice };
+}
+
+/** Why a mesh has no cell. `isPossible` says that the bounds do not rule a surface out. */
+export function noSurface(
+  shape: Shape,
+  hidden: ReturnType<typeof describeWorst>,
+  isPossible: boolean,
+): SettingError {
+  if (hidden)
+    return new SettingError(
+      ['cells'],
+      `the surface near ${hidden.near} is so small that it fits inside one cell. ${hidden.advice}`,
+    );
+  if (levelsetOf(shape).value === 0) {
+    return new SettingError(
+      ['levelset'],
+      'the formula is zero everywhere. It must be negative inside the surface and positive outside.',
+    );
+  }
+  const advice = isPossible ? ', or raise "cells" if the surface is small or thin' : '';
+  return new SettingError(
+    ['levelset'],
+    `there is no surface in the box from ${describeBox(shape.box)}: the formula does not change its sign there. Check it and "box"${advice}.`,
+  );
 }

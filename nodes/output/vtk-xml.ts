@@ -1,7 +1,7 @@
-/** VTK's XML format for unstructured grids of triangles, with base64 data. */
+/** VTK's XML format for unstructured grids , with base64 data. */
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 
-export interface PointArray {
+export interface NamedArray {
   readonly name: string;
   readonly components: number;
   readonly values: Float64Array;
@@ -9,7 +9,8 @@ export interface PointArray {
 
 type Part = string | Uint8Array;
 
-const TRIANGLE = 5;
+/** VTK's numbers for the triangle, the tetrahedron and the hexahedron. */
+const CELL_TYPES = { 3: 5, 4: 10, 8: 12 };
 const TYPE_NAMES = { Float64Array: 'Float64', Int32Array: 'Int32', Uint8Array: 'UInt8' };
 
 /** Characters that XML cannot hold at all become U+FFFD. */
@@ -45,13 +46,7 @@ async function dataArray(
 }
 
 /** The first scalar is the one that viewers show. A vector called "normal" is used for smooth shading. */
-export async function writeTriangles(
-  team: Team,
-  points: Float64Array,
-  triangles: Int32Array,
-  arrays: readonly PointArray[],
-): Promise<Part[]> {
-  const count = triangles.length / 3;
+async function section(team: Team, tag: string, arrays: readonly NamedArray[]): Promise<Part[]> {
   const roles = {
     Scalars: arrays.find(({ components }) => components === 1),
     Normals: arrays.find(({ name, components }) => name === 'normal' && components === 3),
@@ -59,26 +54,43 @@ export async function writeTriangles(
   const attributes = Object.entries(roles).map(([role, array]) =>
     array ? ` ${role}="${escapeXml(array.name)}"` : '',
   );
-  const pointData: Part[] = [];
+  const parts: Part[] = [`<${tag}${attributes.join('')}>\n`];
   for (const { name, components, values } of arrays)
-    pointData.push(...(await dataArray(team, name, components, values)));
+    parts.push(...(await dataArray(team, name, components, values)));
+  return [...parts, `</${tag}>\n`];
+}
+
+export interface Grid {
+  readonly points: Float64Array;
+  /** `corners` points for each cell. */
+  readonly cells: Int32Array;
+  readonly corners: keyof typeof CELL_TYPES;
+  readonly pointArrays: readonly NamedArray[];
+  readonly cellArrays: readonly NamedArray[];
+}
+
+export async function writeGrid(
+  team: Team,
+  { points, cells, corners, pointArrays, cellArrays }: Grid,
+): Promise<Part[]> {
+  const count = cells.length / corners;
   return [
     '<?xml version="1.0" encoding="UTF-8"?>\n',
     '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n',
     `<UnstructuredGrid>\n<Piece NumberOfPoints="${points.length / 3}" NumberOfCells="${count}">\n`,
-    `<PointData${attributes.join('')}>\n`,
-    ...pointData,
-    '</PointData>\n<Points>\n',
+    ...(await section(team, 'PointData', pointArrays)),
+    ...(await section(team, 'CellData', cellArrays)),
+    '<Points>\n',
     ...(await dataArray(team, 'Points', 3, points)),
     '</Points>\n<Cells>\n',
-    ...(await dataArray(team, 'connectivity', 1, triangles)),
+    ...(await dataArray(team, 'connectivity', 1, cells)),
     ...(await dataArray(
       team,
       'offsets',
       1,
-      new Int32Array(count).map((_, i) => 3 * (i + 1)),
+      new Int32Array(count).map((_, i) => corners * (i + 1)),
     )),
-    ...(await dataArray(team, 'types', 1, new Uint8Array(count).fill(TRIANGLE))),
+    ...(await dataArray(team, 'types', 1, new Uint8Array(count).fill(CELL_TYPES[corners]))),
     '</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n',
   ];
 }

@@ -48,7 +48,7 @@ export function samplingOf(shape: Shape): Sampling {
 }
 
 /** An irrational direction, which leaves every axis and plane of a lattice. */
-const NUDGE = [Math.SQRT1_2, 1 / Math.PI, Math.LN2];
+export const NUDGE: readonly number[] = [Math.SQRT1_2, 1 / Math.PI, Math.LN2];
 
 /** Fill `points`, call `run`, read `values` and `gradient`. */
 export class Sampler {

@@ -12,19 +12,21 @@ import {
 } from '../../numerics/sparse/solve.js';
 import { type Layout, unknownsOf } from '../assembly/layout.js';
 import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
-import { nodesPerCell } from '../space/space.js';
+import { type Field, nodesPerCell } from '../space/space.js';
+import { prolong } from '../transfer/prolong.js';
 
 export interface Choice {
   readonly solver: 'auto' | 'cholesky' | 'cg-jacobi' | 'cg-sgs';
   readonly semidefinite: boolean;
   readonly maxIterations: number;
+  readonly guess?: Field;
 }
 
 /** Past this size of the factorisation, "auto" iterates. */
 const LARGEST_FACTOR = 12e9;
 const ITERATE = ', or set "solver" to "cg-jacobi"';
 
-const factorises = ({ solver, semidefinite }: Choice, bytes: number): boolean =>
+const factorises = ({ solver, semidefinite }: Omit<Choice, 'guess'>, bytes: number): boolean =>
   solver === 'cholesky' || (solver === 'auto' && !semidefinite && bytes <= LARGEST_FACTOR);
 
 /** Nested dissection on a band of tetrahedra: a fit to the factor and its workspace on the torus, slightly low. */
@@ -34,7 +36,7 @@ function likelyFactorBytes({ degree, components }: Sketch, cells: number): numbe
 }
 
 /** Refuses in advance a factorisation that will not fit. */
-export function checkFactorMemory(matrix: Sketch, choice: Choice): void {
+export function checkFactorMemory(matrix: Sketch, choice: Omit<Choice, 'guess'>): void {
   const needed = (cells: number): number => matrix.bytesPerCell * cells + likelyFactorBytes(matrix, cells);
   if (needed(matrix.mostCells) <= memoryLimit()) return;
   const cells = matrix.likelyCells();
@@ -77,10 +79,14 @@ export async function solveSystem(
     if (solver === 'cholesky') throw new Failure(`${cause}. Check those, or set "solver" to "auto".`);
     context.warn(`${cause}. It was solved by conjugate gradients, and the problem may be ill-posed.`);
   }
+  const spaces = Object.values(layout);
+  const guess =
+    choice.guess && spaces.length === 1 ? await prolong(context, choice.guess, spaces[0]) : undefined;
   return solveIteratively(
     context,
     system,
     solver === 'cg-sgs' || (solver === 'auto' && semidefinite) ? 'sgs' : 'jacobi',
     maxIterations,
+    guess,
   );
 }

@@ -1,6 +1,7 @@
 import { Failure, SettingError } from '../../graph/errors.js';
 import { mapValues } from '../../graph/json.js';
 import type { NodeContext } from '../../graph/node.js';
+import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
 import type { Solution } from '../../numerics/sparse/solve.js';
 import { type Layout, type Matrix, sameSpaces, type Vector } from '../assembly/layout.js';
@@ -49,7 +50,7 @@ export function consistentLoad(
   parts: Parts,
   weights: Float64Array,
   warn: NodeContext['warn'],
-): Float64Array {
+): { right: Float64Array; removed: Float64Array } {
   const right = load.values.slice();
   const means = partMeans(parts, (i) => right[i], weights);
   const sizes = partMeans(parts, (i) => Math.abs(right[i]), weights);
@@ -57,10 +58,10 @@ export function consistentLoad(
   const [{ mesh, degree }] = Object.values(load.test);
   const tolerable = (part: number): number =>
     Math.min(0.05, Math.max(1e-5, (degree === 1 ? 20 : 2) / (shares[part] * cellCountOf(mesh))));
-  const removed = means.filter((mean, part) => Math.abs(mean) > tolerable(part) * sizes[part]);
-  if (removed.length > 0) {
+  const large = means.filter((mean, part) => Math.abs(mean) > tolerable(part) * sizes[part]);
+  if (large.length > 0) {
     const where = means.length > 1 ? ' on each component' : '';
-    const list = Array.from(removed.subarray(0, 8), digits).join(', ');
+    const list = Array.from(large.subarray(0, 8), digits).join(', ');
     warn(
       `with no reaction, a solution exists only if the source has mean zero${where}. Its mean, ${list}, was removed.`,
     );
@@ -73,7 +74,9 @@ export function consistentLoad(
     partMeans(parts, (i) => right[i], weights),
     (i) => weights[i],
   );
-  return right;
+  const removed = sharedFloat64(right.length);
+  subtractByPart(removed, parts, means, () => -1);
+  return { right, removed };
 }
 
 function checkResidual(
@@ -134,10 +137,11 @@ export const solveNode = builtin('solve', {
       );
     }
     const weights = mean?.values ?? new Float64Array();
+    const { right, removed } = consistentLoad(load, parts, weights, context.warn);
     const system = {
       matrix: matrix.entries,
       summary,
-      right: consistentLoad(load, parts, weights, context.warn),
+      right,
       tolerance,
       project: (residual: Float64Array): void => removeAverages(residual, parts),
     };
@@ -158,6 +162,13 @@ export const solveNode = builtin('solve', {
       () => 1,
     );
     const fields = fieldsOf(matrix.trial, x);
-    return { solution: Object.values(fields)[0], fields, iterations, residual, floating: parts };
+    return {
+      solution: Object.values(fields)[0],
+      fields,
+      iterations,
+      residual,
+      floating: parts,
+      removed: Object.values(fieldsOf(matrix.trial, removed))[0],
+    };
   },
 });

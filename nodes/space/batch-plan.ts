@@ -3,9 +3,17 @@ import { compile, type Input, type Program } from '../../numerics/formula/compil
 import { partial } from '../../numerics/formula/derivative.js';
 import { type Expr, variable, variablesOf } from '../../numerics/formula/expression.js';
 import { AXES } from '../../numerics/formula/tensor.js';
+import type { Corners } from '../mesh/mesh.js';
 import { elementSize, lagrangeBasis } from './element.js';
 import type { Field } from './space.js';
-import { type Derivative, GIVEN_COLUMNS, type Meaning, type Symbols } from './symbols.js';
+import {
+  basisDegreeOf,
+  type Derivative,
+  GIVEN_COLUMNS,
+  type Meaning,
+  type Symbols,
+  type Tabulated,
+} from './symbols.js';
 
 /** A field whose coefficients are copied to the cell's numbers, from `slot` on, component by component. */
 export interface Gather {
@@ -15,6 +23,8 @@ export interface Gather {
   readonly components: number;
   readonly cellNodes: Int32Array;
   readonly values: Float64Array;
+  readonly degree: number;
+  readonly hanging: Uint16Array | undefined;
 }
 
 /** Basis functions at the points of one side: from `column` on, a table for each derivative. */
@@ -45,12 +55,13 @@ export interface BatchPlan {
 
 const tablePrograms = new Map<string, Program>();
 
-function tableProgram(degree: number, derivatives: readonly Derivative[]): Program {
-  const key = JSON.stringify([degree, derivatives]);
+function tableProgram(degree: number, corners: Corners, derivatives: readonly Derivative[]): Program {
+  const key = JSON.stringify([degree, corners, derivatives]);
   let program = tablePrograms.get(key);
   if (program === undefined) {
     const basis = lagrangeBasis(
       degree,
+      corners,
       AXES.map((axis) => variable(String(axis))),
     );
     const axesOf = (derivative: Derivative): string[] =>
@@ -62,11 +73,8 @@ function tableProgram(degree: number, derivatives: readonly Derivative[]): Progr
   return program;
 }
 
-type Tabulated = Extract<Meaning, { derivative: Derivative }>;
-const degreeOf = (meaning: Tabulated): number =>
-  (meaning.kind === 'basis' ? meaning.slot : meaning.field.space).degree;
 const tableKey = (meaning: Tabulated): string =>
-  `${meaning.side} ${degreeOf(meaning)} ${meaning.derivative.join('')}`;
+  `${meaning.side} ${basisDegreeOf(meaning)} ${meaning.derivative.join('')}`;
 
 /**
  * Plans the evaluation of `outputs`, and tables for the basis variables named in `bases`.
@@ -94,19 +102,20 @@ export function planBatch(
   for (const [key, first] of wanted) {
     if (tables.has(key)) continue;
     const group = wanted.filter(
-      ([, other]) => other.side === first.side && degreeOf(other) === degreeOf(first),
+      ([, other]) => other.side === first.side && basisDegreeOf(other) === basisDegreeOf(first),
     );
     tabulations.push({
       side: first.side,
       column: columnCount,
       program: tableProgram(
-        degreeOf(first),
+        basisDegreeOf(first),
+        symbols.corners,
         group.map(([, { derivative }]) => derivative),
       ),
     });
     for (const [member] of group) {
       tables.set(member, columnCount);
-      columnCount += elementSize(degreeOf(first));
+      columnCount += elementSize(basisDegreeOf(first), symbols.corners);
     }
   }
   const tableOf = (name: string): number => tables.get(tableKey(meaningOf(name) as Tabulated)) ?? NaN;
@@ -114,12 +123,21 @@ export function planBatch(
   const gathers: Gather[] = [];
   const slotOf = ({ space, values }: Field, side: number, component: number): number => {
     const { cellNodes, components } = space;
-    const size = elementSize(space.degree);
+    const size = elementSize(space.degree, symbols.corners);
     let gather = gathers.find(
       (other) => other.values === values && other.cellNodes === cellNodes && other.side === side,
     );
     if (gather === undefined) {
-      gather = { side, slot: slotCount, size, components, cellNodes, values };
+      gather = {
+        side,
+        slot: slotCount,
+        size,
+        components,
+        cellNodes,
+        values,
+        degree: space.degree,
+        hanging: space.degree > 0 ? space.mesh.cubes?.hanging : undefined,
+      };
       gathers.push(gather);
       slotCount += size * components;
     }
@@ -133,7 +151,12 @@ export function planBatch(
     if (meaning.kind === 'basis') throw new Error('A trial or test function is left in a coefficient.');
     const slot = slotOf(meaning.field, meaning.side, meaning.component);
     if (meaning.kind === 'coefficient') return { slot: slot + meaning.node };
-    samples.push({ slot, size: elementSize(degreeOf(meaning)), table: tableOf(name), column: columnCount });
+    samples.push({
+      slot,
+      size: elementSize(basisDegreeOf(meaning), symbols.corners),
+      table: tableOf(name),
+      column: columnCount,
+    });
     return { column: columnCount++ };
   };
   const program = compile(outputs, inputOf);

@@ -6,17 +6,20 @@ import type { ProgramRun } from '../../numerics/formula/compile.js';
 import { type Arena, addressOf } from '../../numerics/kernels/arena.js';
 import type { Kernels } from '../../numerics/kernels/kernels.js';
 import { BATCH_POINTS, COLUMN_BYTES, COLUMN_LENGTH } from '../../numerics/kernels/layout.js';
+import { constraintOf, interpolateHanging } from '../mesh/hanging.js';
 import type { BatchPlan, Gather } from './batch-plan.js';
 import { GIVEN_COLUMNS, WEIGHT, XI } from './symbols.js';
 
 const MAX_ITEMS = BATCH_POINTS / 2;
 
-/** Gives a batch the points of an item, with `addPoint`, and then calls `endItem`. */
+/** Gives a batch the points of an item, with `addPoint`, and then calls `endItem`. If they
+ * do not all fit, `fill` returns true, and is called again for the same item in the next batch. */
 export interface Domain {
+  /** The room that it needs to start on an item. */
   readonly mostPoints: number;
   /** Every item has the same reference points, so their tables are made once. */
   readonly isUniform?: boolean;
-  fill(batch: Batch, item: number): void;
+  fill(batch: Batch, item: number): boolean | void;
 }
 
 export class Batch {
@@ -92,7 +95,10 @@ export class Batch {
       const first = item;
       this.itemCount = 0;
       this.pointCount = 0;
-      while (item < to && this.pointCount <= room && this.itemCount < MAX_ITEMS) domain.fill(this, item++);
+      while (item < to && this.pointCount <= room && this.itemCount < MAX_ITEMS) {
+        if (domain.fill(this, item)) break;
+        item++;
+      }
       for (const gather of this.plan.gathers) this.gather(gather);
       this.evaluate(domain.isUniform);
       use(first);
@@ -123,7 +129,7 @@ export class Batch {
     this.program(itemCount, starts, cellData, stride, this.addressOf(0), this.addressOf(plan.firstOutput));
   }
 
-  private gather({ side, slot, size, components, cellNodes, values }: Gather): void {
+  private gather({ side, slot, size, components, cellNodes, values, degree, hanging }: Gather): void {
     const { cellData, cells, itemCount } = this;
     const { slotCount } = this.plan;
     for (let item = 0; item < itemCount; item++) {
@@ -133,6 +139,9 @@ export class Batch {
         const target = item * slotCount + slot + j;
         for (let c = 0; c < components; c++) cellData[target + c * size] = values[source + c];
       }
+      const code = hanging ? hanging[cells[2 * item + side]] : 0;
+      for (let c = 0; code > 0 && c < components; c++)
+        interpolateHanging(constraintOf(degree, code), cellData, item * slotCount + slot + c * size);
     }
   }
 }

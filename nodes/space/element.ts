@@ -1,9 +1,12 @@
-/** Lagrange elements on the reference simplex, whose vertices are 0 and the unit vectors. */
+/** Lagrange elements on the reference simplex, whose vertices are 0 and the unit vectors, and on the unit cube. */
 import { constant, type Expr, mul, ONE, sub, sum, times } from '../../numerics/formula/expression.js';
 import type { Vector } from '../../numerics/formula/tensor.js';
 
-/** The number of nodes of a tetrahedron. */
-export const elementSize = (degree: number): number => ((degree + 1) * (degree + 2) * (degree + 3)) / 6;
+import type { Corners } from '../mesh/mesh.js';
+
+/** The number of nodes of a cell. */
+export const elementSize = (degree: number, corners: Corners = 4): number =>
+  corners === 8 ? (degree + 1) ** 3 : ((degree + 1) * (degree + 2) * (degree + 3)) / 6;
 
 function compositions(total: number, parts: number): number[][] {
   if (parts === 1) return [[total]];
@@ -25,14 +28,24 @@ export function nodeIndices(corners: number, degree: number): number[][] {
 export const referenceNodes = (degree: number): number[][] =>
   nodeIndices(4, degree).map((index) => index.slice(1).map((i) => i / degree));
 
-/** The basis at the reference point ξ: products Π_i L_{α_i}(λ_i), with L_m(t) = Π_{j<m} (k t - j)/(j + 1). */
-export function lagrangeBasis(degree: number, xi: Vector): Expr[] {
-  const factors = [sub(ONE, sum(xi)), ...xi].map((lambda) => {
-    const products = [ONE];
-    for (let j = 0; j < degree; j++)
-      products.push(mul(products[j], sub(times(degree / (j + 1), lambda), constant(j / (j + 1)))));
-    return products;
-  });
+/** L_m(t) = Π_{j<m} (k t - j)/(j + 1), for m from 0 to k. */
+function factorsOf(degree: number, t: Expr): Expr[] {
+  const products = [ONE];
+  for (let j = 0; j < degree; j++)
+    products.push(mul(products[j], sub(times(degree / (j + 1), t), constant(j / (j + 1)))));
+  return products;
+}
+
+/** The basis at the reference point ξ. On a tetrahedron it is Π_i L_{α_i}(λ_i). On a cube it is a tensor product, with x fastest. */
+export function lagrangeBasis(degree: number, corners: Corners, xi: Vector): Expr[] {
+  if (corners === 8) {
+    const [xs, ys, zs] = xi.map((t) => {
+      const falling = factorsOf(degree, sub(ONE, t));
+      return factorsOf(degree, t).map((rising, i) => mul(rising, falling[degree - i]));
+    });
+    return zs.flatMap((z) => ys.flatMap((y) => xs.map((x) => mul(x, mul(y, z)))));
+  }
+  const factors = [sub(ONE, sum(xi)), ...xi].map((lambda) => factorsOf(degree, lambda));
   return nodeIndices(4, degree).map(([a, b, c, d]) =>
     mul(factors[0][a], mul(factors[1][b], mul(factors[2][c], factors[3][d]))),
   );

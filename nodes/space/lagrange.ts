@@ -1,8 +1,11 @@
+import { SettingError } from '../../graph/errors.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
+import { Units } from '../mesh/background.js';
 import { withinMemory } from '../mesh/budget.js';
-import { type Mesh, vertexCountOf } from '../mesh/mesh.js';
+import { type Corners, cornersOf, type Mesh, vertexCountOf } from '../mesh/mesh.js';
+import { numberCubeNodes } from '../mesh/octree.js';
 import { elementSize, nodeIndices } from './element.js';
 import { firstPlaces, type Numbering, numberNodes } from './numbering.js';
 import { dofCountOf, nodesPerCell } from './space.js';
@@ -34,22 +37,35 @@ async function nodePoints(
   return points;
 }
 
+async function nodesOf(
+  team: Team,
+  mesh: Mesh,
+  degree: number,
+): Promise<Numbering & { points: Float64Array }> {
+  if (mesh.cubes && degree > 1) {
+    const nodes = await numberCubeNodes(team, new Units(mesh.background.lattice), mesh.cubes, degree);
+    return { ...nodes, nodeCount: nodes.points.length / 3 };
+  }
+  const numbering = await numberNodes(team, mesh.cells, 4, vertexCountOf(mesh), degree);
+  return { ...numbering, points: await nodePoints(team, mesh, numbering, degree) };
+}
+
+function checkDegree(degree: number, corners: Corners): void {
+  if (corners === 8 && degree > 2)
+    throw new SettingError(['degree'], `on cubes it is 1 or 2, not ${degree}.`);
+}
+
 export const lagrangeNode = builtin('space.lagrange', {
   check({ mesh, degree, components }) {
+    if (mesh) checkDegree(degree, mesh.corners);
     const bytes = 4 * elementSize(degree) + 100 * components * nodesPerCell(degree);
     return {
       space: mesh && withinMemory({ ...mesh, degree, components, bytesPerCell: mesh.bytesPerCell + bytes }),
     };
   },
   async compute({ mesh, degree, components }, context) {
-    const numbering = await numberNodes(context, mesh.cells, 4, vertexCountOf(mesh), degree);
-    const space = {
-      mesh,
-      degree,
-      components,
-      ...numbering,
-      points: await nodePoints(context, mesh, numbering, degree),
-    };
+    checkDegree(degree, cornersOf(mesh));
+    const space = { mesh, degree, components, ...(await nodesOf(context, mesh, degree)) };
     return { space, dofs: dofCountOf(space) };
   },
 });

@@ -1,12 +1,13 @@
-import { type Mesh, vertexCountOf } from '../mesh/mesh.js';
+import { cornersOf, type Mesh, vertexCountOf } from '../mesh/mesh.js';
+import { elementSize } from './element.js';
 
-/** Continuous piecewise polynomials on a mesh, with one or several components. */
+/** Continuous piecewise polynomials on a mesh, with one or several components. Those of degree 0 jump. */
 export interface Space {
   readonly mesh: Mesh;
   readonly degree: number;
   readonly components: number;
   readonly nodeCount: number;
-  /** For each cell its nodes, the four vertices first. */
+  /** For each cell its nodes, in the order of `lagrangeBasis`. */
   readonly cellNodes: Int32Array;
   /** Three coordinates per node, on the undeformed mesh. */
   readonly points: Float64Array;
@@ -17,6 +18,9 @@ export interface Field {
   /** Component c at node i is values[i·components + c]. */
   readonly values: Float64Array;
 }
+
+/** The number of nodes of one cell. */
+export const cellNodeCountOf = ({ degree, mesh }: Space): number => elementSize(degree, cornersOf(mesh));
 
 export const dofCountOf = ({ nodeCount, components }: Space): number => nodeCount * components;
 

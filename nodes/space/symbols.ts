@@ -6,6 +6,7 @@
 import { differentiate } from '../../numerics/formula/derivative.js';
 import { add, type Expr, mul, ONE, sub, sum, variable, ZERO } from '../../numerics/formula/expression.js';
 import { AXES, type Vector } from '../../numerics/formula/tensor.js';
+import type { Corners } from '../mesh/mesh.js';
 import type { Field } from './space.js';
 
 /** How often a function is differentiated along each reference axis. */
@@ -37,12 +38,20 @@ export type Meaning = { readonly side: number } & (
   | { readonly kind: 'basis'; readonly slot: Slot; readonly derivative: Derivative }
 );
 
+/** A variable that has a table of basis functions. */
+export type Tabulated = Extract<Meaning, { derivative: Derivative }>;
+
+export const basisDegreeOf = (meaning: Tabulated): number =>
+  (meaning.kind === 'basis' ? meaning.slot : meaning.field.space).degree;
+
 const UNDERIVED: Derivative = [0, 0, 0];
-const orderOf = ([a, b, c]: Derivative): number => a + b + c;
+export const orderOf = ([a, b, c]: Derivative): number => a + b + c;
 
 export class Symbols {
   private readonly meanings = new Map<string, Meaning>();
   private readonly fields: Field[] = [];
+
+  constructor(readonly corners: Corners) {}
 
   /** Nothing for a variable from elsewhere, such as x. */
   meaningOf(name: string): Meaning | undefined {
@@ -62,10 +71,12 @@ export class Symbols {
     return this.declare({ kind: 'given', side: 0, column: WEIGHT });
   }
 
-  /** The components of a field. A linear one is written out, so that its gradient is a constant of the cell. */
+  /** The components of a field. A linear one on tetrahedra is written out, so that its gradient is a constant of the cell. */
   field(field: Field, side: number): Vector {
     return Array.from({ length: field.space.components }, (_, component) => {
-      if (field.space.degree > 1)
+      const { degree } = field.space;
+      if (degree === 0) return this.declare({ kind: 'coefficient', side, field, component, node: 0 });
+      if (degree > 1 || this.corners === 8)
         return this.declare({ kind: 'sample', side, field, component, derivative: UNDERIVED });
       const [first, ...others] = [0, 1, 2, 3].map((node) =>
         this.declare({ kind: 'coefficient', side, field, component, node }),
@@ -84,7 +95,10 @@ export class Symbols {
     const meaning = this.meanings.get(name);
     if (meaning === undefined || meaning.kind === 'coefficient') return ZERO;
     if (meaning.kind === 'given') return meaning.column === XI[meaning.side] + axis ? ONE : ZERO;
-    if (this.degreeOf(name) === 0) return ZERO;
+    if (
+      (this.corners === 8 ? meaning.derivative[axis] : orderOf(meaning.derivative)) === basisDegreeOf(meaning)
+    )
+      return ZERO;
     return this.declare({
       ...meaning,
       derivative: meaning.derivative.map((count, i) => count + Number(i === axis)),
@@ -97,13 +111,14 @@ export class Symbols {
     return roots.map((_, i) => columns.map((column) => column[i]));
   }
 
-  /** The degree of a variable as a polynomial in ξ. */
+  /** The degree of a variable as a polynomial in ξ: the total one, or on cubes the greatest in one coordinate. */
   degreeOf(name: string): number {
     const meaning = this.meanings.get(name);
     if (meaning === undefined || meaning.kind === 'coefficient') return 0;
     if (meaning.kind === 'given') return Number(meaning.column < DIRECTION[0]);
     return (
-      (meaning.kind === 'basis' ? meaning.slot : meaning.field.space).degree - orderOf(meaning.derivative)
+      basisDegreeOf(meaning) -
+      (this.corners === 8 ? Math.min(...meaning.derivative) : orderOf(meaning.derivative))
     );
   }
 

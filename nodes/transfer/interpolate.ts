@@ -2,7 +2,7 @@ import { SettingError } from '../../graph/errors.js';
 import { readFormula } from '../../numerics/formula/formula.js';
 import { builtin } from '../builtin.js';
 import { Chart } from '../geometry/frame.js';
-import { sampleAt } from '../geometry/sample.js';
+import { nodeSites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { describePoint } from '../shape/shape.js';
 
@@ -18,7 +18,7 @@ export const interpolateNode = builtin('field.interpolate', {
       );
     }
     const expressions = formulas.map((formula) => readFormula(formula, context.definitions));
-    const values = await sampleAt(context, new Chart(on), space, expressions);
+    const values = await sampleAt(context, new Chart(on), nodeSites(space), expressions);
     const gap = values.findIndex((entry) => !Number.isFinite(entry));
     if (gap < 0) return { field: { space, values } };
     const node = Math.floor(gap / space.components);

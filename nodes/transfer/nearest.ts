@@ -1,5 +1,7 @@
 /** The nearest point of a triangle, and a search among many. */
 
+import { cellCountOf, cornersOf, type Mesh } from '../mesh/mesh.js';
+
 export type Point = readonly number[];
 
 export const difference = (a: Point, b: Point): Point => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
@@ -40,7 +42,7 @@ export function nearestInTriangle(
 const FAN = 8;
 
 /** Bounding boxes of runs of consecutive items, and of runs of those. It suits items in Morton order. */
-export class BoxTree {
+class BoxTree {
   /** Leaves first. Six numbers per box: its low corner, then its high one. */
   private readonly levels: Float64Array[];
 
@@ -81,5 +83,35 @@ export class BoxTree {
       if (depth === 0) visit(box);
       else this.search(point, reach, visit, depth - 1, box);
     }
+  }
+}
+
+const CELLS_PER_LEAF = 8;
+
+/** Finds the cells of a mesh that may lie within a distance of a point. */
+export class CellTree {
+  private readonly tree: BoxTree;
+
+  constructor(private readonly mesh: Mesh) {
+    const { vertices, cells } = mesh;
+    const places = cornersOf(mesh) * CELLS_PER_LEAF;
+    const leaves = new Float64Array(6 * Math.ceil(cells.length / places)).map((_, i) =>
+      i % 6 < 3 ? Infinity : -Infinity,
+    );
+    for (let place = 0; place < cells.length; place++) {
+      for (let axis = 0, at = 6 * Math.floor(place / places); axis < 3; axis++, at++) {
+        leaves[at] = Math.min(leaves[at], vertices[3 * cells[place] + axis]);
+        leaves[at + 3] = Math.max(leaves[at + 3], vertices[3 * cells[place] + axis]);
+      }
+    }
+    this.tree = new BoxTree(leaves);
+  }
+
+  search(point: Point, reach: () => number, visit: (cell: number) => void): void {
+    const count = cellCountOf(this.mesh);
+    this.tree.search(point, reach, (leaf) => {
+      for (let cell = leaf * CELLS_PER_LEAF; cell < Math.min(count, (leaf + 1) * CELLS_PER_LEAF); cell++)
+        visit(cell);
+    });
   }
 }

@@ -39,3 +39,17 @@ export function simplexRule(dimension: 1 | 2 | 3, degree: number): Rule {
   const rules = dimension === 2 ? table.triangle : table.tetrahedron;
   return Float64Array.from(rules[Math.max(degree, 1) - 1]);
 }
+
+/** Gauss's rule in each direction of the unit square or cube. It is exact up to the given degree in each variable. */
+export function productRule(dimension: 1 | 2 | 3, degree: number): Rule {
+  const line = simplexRule(1, degree);
+  const count = line.length / 2;
+  const points = Array.from({ length: count ** dimension }, (_, point) => {
+    const places = Array.from(
+      { length: dimension },
+      (__, axis) => 2 * (Math.floor(point / count ** axis) % count),
+    );
+    return [...places.map((at) => line[at]), places.reduce((weight, at) => weight * line[at + 1], 1)];
+  });
+  return Float64Array.from(points.flat());
+}

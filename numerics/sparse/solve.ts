@@ -2,7 +2,7 @@
 import { ARENA_CAPACITY } from '../kernels/arena.js';
 import { sharedFloat64 } from '../parallel/shared.js';
 import type { Team } from '../parallel/team.js';
-import { largest, normOf } from '../vector.js';
+import { largest, normOf, sumOf } from '../vector.js';
 import { type Analysis, analyse, entriesOf, totalOf } from './cholesky/analysis.js';
 import type { Factor } from './cholesky/factor.js';
 import { factorise } from './cholesky/factorise.js';
@@ -46,6 +46,7 @@ async function refine(
   system: System,
   operator: Operator,
   correct: Correction,
+  guess?: Float64Array,
 ): Promise<Solution> {
   const { right, summary, tolerance } = system;
   // Working with a right side of size one keeps the squares of tiny or huge data in range.
@@ -54,6 +55,16 @@ async function refine(
   const x = sharedFloat64(b.length);
   const initial = normOf(b);
   let [r, size, iterations]: [Float64Array, number, number] = [b, initial, 0];
+  if (guess) {
+    const start = guess.map((value) => value / unit);
+    const rest = await residualOf(team, operator, start, b);
+    // A guess is taken only if its energy, -x·(b + r)/2, is below that of zero.
+    if (sumOf(start.map((value, i) => value * (b[i] + rest[i]))) > 0) {
+      x.set(start);
+      [r, size] = [rest, normOf(rest)];
+      system.project?.(r);
+    }
+  }
   for (let previous = Infinity; size > tolerance * initial && size < previous / 2; ) {
     const correction = await correct(r, tolerance * initial, iterations);
     iterations += correction.iterations;
@@ -78,16 +89,22 @@ export function solveIteratively(
   system: System,
   preconditioner: Preconditioner,
   maxIterations: number,
+  guess?: Float64Array,
 ): Promise<Solution> {
   const operator = bindOperator(system.matrix);
   const { diagonal } = system.summary;
-  return refine(team, system, operator, (r, target, spent) =>
-    conjugateGradients(team, operator, r, {
-      preconditioner,
-      diagonal,
-      target,
-      maxIterations: maxIterations - spent,
-    }),
+  return refine(
+    team,
+    system,
+    operator,
+    (r, target, spent) =>
+      conjugateGradients(team, operator, r, {
+        preconditioner,
+        diagonal,
+        target,
+        maxIterations: maxIterations - spent,
+      }),
+    guess,
   );
 }
 

@@ -198,7 +198,7 @@ function frameOf(points: Float64Array): number[] {
   let extent = 0;
   for (let i = 0; i < points.length; i++) low[i % 3] = Math.min(low[i % 3], points[i]);
   for (let i = 0; i < points.length; i++) extent = Math.max(extent, points[i] - low[i % 3]);
-  return [...low, 2 ** 24 / (extent || 1)];
+  return [...low, 2 ** 28 / (extent || 1)];
 }
 
 /** Writes the children of a level's parts to `parts`, and returns their number. */

@@ -1,0 +1,141 @@
+/** Meshes that are finer where the surface needs it, or where cells are marked. */
+import { SettingError } from '../../graph/errors.js';
+import type { NodeContext } from '../../graph/node.js';
+import { inSlices, type Team } from '../../numerics/parallel/team.js';
+import { TupleTable } from '../../numerics/tuple-table.js';
+import { describePoint, type Shape } from '../shape/shape.js';
+import { FINEST, rootsOf, Splits, Units } from './background.js';
+import { cutTetrahedra } from './bisection.js';
+import { findBricks } from './bricks.js';
+import { findFeatures } from './features.js';
+import { edgeOf, type Lattice } from './lattice.js';
+import { cellCountOf, cornersOf, type Mesh } from './mesh.js';
+import { cutCubes } from './octree.js';
+import { describeWorst, noSurface } from './resolution.js';
+
+/** Edge times curvature: up to the first a cell is left as it is, and past the second results are unreliable. */
+const [RESOLVED, UNRELIABLE] = [0.6, 1];
+
+/** With a `degree`, which is that of the level set's interpolant, the cells are cubes. */
+function cutCells(
+  team: Team,
+  shape: Shape,
+  splits: Splits,
+  seeds: TupleTable,
+  degree?: number,
+): Promise<Mesh> {
+  const roots = rootsOf(seeds, splits);
+  return degree === undefined
+    ? cutTetrahedra(team, shape, splits, roots)
+    : cutCubes(team, shape, splits, roots, degree);
+}
+
+/** The first mesh. If it is to `resolve` the surface it is refined where that bends, and otherwise there is a warning. */
+export async function gradedMesh(
+  context: NodeContext,
+  shape: Shape,
+  lattice: Lattice,
+  resolve: boolean,
+  degree?: number,
+): Promise<Mesh> {
+  const units = new Units(lattice);
+  // A quadratic interpolant may vanish a little beyond where the level set does.
+  const roots = findBricks(shape, lattice, 1, degree === 2 ? edgeOf(lattice) / 10 : 0);
+  const { coarse, unresolved } = await findFeatures(
+    context,
+    shape,
+    units,
+    roots,
+    resolve ? RESOLVED : UNRELIABLE,
+    resolve,
+  );
+  const splits = new Splits(units, degree === undefined ? 4 : 8);
+  for (const cube of coarse) splits.halve(...cube);
+  const seeds = new TupleTable(roots.length / 3);
+  for (let at = 0; at < roots.length; at += 3) seeds.numberOf(roots[at], roots[at + 1], roots[at + 2]);
+  const mesh = await cutCells(context, shape, splits, seeds, degree);
+
+  const worst = unresolved && describeWorst(Float64Array.of(unresolved.excess, ...unresolved.point), lattice);
+  if (mesh.cells.length === 0) throw noSurface(shape, worst, roots.length > 0);
+  if (worst) {
+    const advice = resolve ? 'Refining did not help: is there a crease or a tip?' : worst.advice;
+    context.warn(
+      `near ${describePoint(unresolved.point, shape.box)} the surface bends, or meets itself, within one cell, so results there are unreliable. ${advice}`,
+    );
+  }
+  return mesh;
+}
+
+/** Three integers for each vertex. */
+export function unitsOf({ vertices }: Mesh, units: Units): Int32Array {
+  const places = new Int32Array(vertices.length);
+  for (let i = 0; i < places.length; i++) places[i] = units.fromSpace(i % 3, vertices[i]);
+  return places;
+}
+
+/** Whether a cell is as small as cells get. */
+export function finestCells(mesh: Mesh): (cell: number) => boolean {
+  const { vertices, cells, cubes } = mesh;
+  if (cubes) return (cell) => cubes.places[4 * cell + 3] < FINEST;
+  const units = new Units(mesh.background.lattice);
+  return (cell) => {
+    const xs = [0, 1, 2, 3].map((i) => units.fromSpace(0, vertices[3 * cells[4 * cell + i]]));
+    return Math.max(...xs) - Math.min(...xs) < FINEST;
+  };
+}
+
+/** Halves every edge of the marked cells, and whatever else that takes. The surface is then cut anew. */
+export async function refineMesh(
+  team: Team,
+  shape: Shape,
+  mesh: Mesh,
+  marked: ArrayLike<number>,
+): Promise<Mesh> {
+  const { cells, cubes, background } = mesh;
+  const [count, corners] = [cellCountOf(mesh), cornersOf(mesh)];
+  const units = new Units(background.lattice);
+  const splits = new Splits(units, corners, background.splits);
+  const places = cubes?.places ?? unitsOf(mesh, units);
+
+  const halveEdges = (cell: number): void => {
+    for (let i = 4 * cell; i < 4 * cell + 4; i++) {
+      for (let j = 4 * cell; j < i; j++) {
+        const x = places[3 * cells[i]] + places[3 * cells[j]];
+        const y = places[3 * cells[i] + 1] + places[3 * cells[j] + 1];
+        const z = places[3 * cells[i] + 2] + places[3 * cells[j] + 2];
+        if (((x | y | z) & 3) === 0) splits.add(x >>> 1, y >>> 1, z >>> 1);
+      }
+    }
+  };
+  await inSlices(team, marked.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const cell = marked[i];
+      if (!Number.isInteger(cell) || cell < 0 || cell >= count)
+        throw new SettingError(
+          ['marked'],
+          `it names the cell ${cell}, but the mesh has the cells 0 to ${count - 1}.`,
+        );
+      if (!cubes) halveEdges(cell);
+      else if (places[4 * cell + 3] >= FINEST)
+        splits.halve(places[4 * cell], places[4 * cell + 1], places[4 * cell + 2], places[4 * cell + 3]);
+    }
+  });
+
+  const seeds = new TupleTable(1024);
+  const shift = Math.log2(units.perCube);
+  /** The least coordinate of a cell lies in its cube of the lattice. */
+  const rootOf = (cell: number, axis: number): number =>
+    (cubes
+      ? places[4 * cell + axis]
+      : Math.min(
+          places[3 * cells[4 * cell] + axis],
+          places[3 * cells[4 * cell + 1] + axis],
+          places[3 * cells[4 * cell + 2] + axis],
+          places[3 * cells[4 * cell + 3] + axis],
+        )) >> shift;
+  await inSlices(team, count, (from, to) => {
+    for (let cell = from; cell < to; cell++)
+      seeds.numberOf(rootOf(cell, 0), rootOf(cell, 1), rootOf(cell, 2));
+  });
+  return cutCells(team, shape, splits, seeds, cubes?.degree);
+}

@@ -1,0 +1,23 @@
+import { SettingError } from '../../graph/errors.js';
+import { sameJson } from '../../graph/json.js';
+import { builtin } from '../builtin.js';
+import { refineMesh } from './graded.js';
+
+export const refineNode = builtin('mesh.refine', {
+  check: ({ mesh }) => ({ mesh }),
+  async compute({ shape, mesh, marked }, context) {
+    if (!sameJson(shape.box, mesh.box))
+      throw new SettingError(
+        ['shape'],
+        'its box is not that of the mesh. Give the shape from which the mesh was made.',
+      );
+    if (marked.length === 0) context.warn('no cell was marked, so the mesh stays as it is.');
+    const refined = await refineMesh(context, shape, mesh, marked);
+    if (refined.cells.length === 0)
+      throw new SettingError(
+        ['shape'],
+        'its surface does not cut the refined mesh. Give the shape from which the mesh was made.',
+      );
+    return { mesh: refined };
+  },
+});
