@@ -46,7 +46,7 @@ async function dryRun(plan: Plan, options: RunOptions, json: boolean): Promise<n
 }
 
 /** How long a result that is already computed gets to reach the cache after Ctrl-C. */
-const GRACE_MILLISECONDS = 300;
+const GRACE_MILLISECONDS = 600;
 
 async function execute(plan: Plan, options: RunOptions, json: boolean): Promise<number> {
   const started = performance.now();
@@ -90,9 +90,12 @@ async function execute(plan: Plan, options: RunOptions, json: boolean): Promise<
   } catch (error) {
     if (!cancellation.signal.aborted) throw error;
     process.stderr.write(
-      options.cache === false ? 'Interrupted.\n' : 'Interrupted. What was finished is in the cache.\n',
+      options.cache === false
+        ? 'Interrupted.\n'
+        : 'Interrupted. What was finished is in the cache, unless it was too large to write in time.\n',
     );
-    if (options.cache !== false) await setTimeout(GRACE_MILLISECONDS);
+    if (options.cache !== false)
+      await Promise.race([cacheOf(options)?.settled(), setTimeout(GRACE_MILLISECONDS)]);
     return EXIT.interrupted;
   }
 }

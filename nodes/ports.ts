@@ -4,6 +4,7 @@ import type { Matrix, Vector } from './assembly/layout.js';
 import type { Geometry } from './geometry/geometry.js';
 import type { Sketch } from './mesh/budget.js';
 import type { Mesh } from './mesh/mesh.js';
+import type { Peak } from './shape/peak.js';
 import type { Shape } from './shape/shape.js';
 import type { Field, Space } from './space/space.js';
 
@@ -18,6 +19,7 @@ export interface Ports {
   readonly table: readonly Readonly<Record<string, unknown>>[];
   readonly series: Series;
   readonly shape: Shape;
+  readonly peak: Peak;
   readonly mesh: Mesh;
   readonly space: Space;
   readonly field: Field;

@@ -1,6 +1,7 @@
 /** The cache of one folder: recent values in memory, in front of the disk. It never makes a run fail. */
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { causeOf } from '../errors.js';
 import type { Usage } from './blobs.js';
 import { Disk } from './disk.js';
@@ -29,6 +30,7 @@ export class Cache {
   private readonly memory = new Map<string, { readonly value: unknown; readonly bytes: number }>();
   private memoryBytes = 0;
   private hasWritten = false;
+  private writing = 0;
 
   private constructor(readonly folder: string) {
     this.disk = new Disk(folder);
@@ -67,13 +69,21 @@ export class Cache {
 
   /** As `put`, past the memory and whatever its size. */
   async write(key: string, value: unknown): Promise<string | undefined> {
+    this.writing++;
     try {
       await this.disk.write(key, value);
       this.hasWritten = true;
       return undefined;
     } catch (error) {
       return `results cannot be kept in the cache "${this.folder}": ${causeOf(error)}. Choose another folder with --cache.`;
+    } finally {
+      this.writing--;
     }
+  }
+
+  /** Waits until nothing has been written for a moment. */
+  async settled(): Promise<void> {
+    for (let quiet = 0; quiet < 3; quiet = this.writing > 0 ? 0 : quiet + 1) await setTimeout(20);
   }
 
   /** Brings the folder back under its cap. */

@@ -1,5 +1,5 @@
 /** Finds pipeline and case files by library name or path, and checks their outline. */
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { isRecord } from '../json.js';
 import type { Library } from '../node.js';
@@ -69,6 +69,8 @@ export class Documents {
     const isName = /^[\w-]+(\/[\w-]+)?$/.test(target);
     const path = [local, ...(isName ? [inLibrary] : []), `${local}.json`].find(isFile);
     if (path === undefined) {
+      if (existsSync(local))
+        throw inputError(place, `${JSON.stringify(target)} is a folder. Name a case or pipeline file in it.`);
       const advice = suggest(target, libraryNames(this.library));
       const message = isName
         ? `there is no file or library name "${target}". ${advice}`

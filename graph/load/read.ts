@@ -31,7 +31,8 @@ export function readText(path: string, place: Place): string {
 }
 
 const SYNTAX_MESSAGES: Readonly<Record<string, string>> = {
-  InvalidSymbol: 'this is not JSON. Names and text need straight double quotes.',
+  InvalidSymbol:
+    'this is not JSON. Write a finite number, true, false or null, or text in straight double quotes.',
   InvalidNumberFormat: 'this is not a number.',
   PropertyNameExpected: 'expected a name in double quotes.',
   ValueExpected: 'expected a value.',
@@ -44,7 +45,8 @@ const SYNTAX_MESSAGES: Readonly<Record<string, string>> = {
   UnexpectedEndOfString: 'the text has no closing quote on its line.',
   UnexpectedEndOfNumber: 'the number is cut short.',
   InvalidUnicode: 'the \\u escape needs four hexadecimal digits.',
-  InvalidEscapeCharacter: 'unknown escape. Write a backslash as \\\\, or use / in paths.',
+  InvalidEscapeCharacter:
+    'unknown escape. Write a backslash as \\\\, use / in paths, and save the file as UTF-8.',
   InvalidCharacter: 'a control character, such as a tab, is inside the text. Remove it.',
 };
 

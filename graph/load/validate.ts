@@ -93,7 +93,12 @@ function report(
         ? 'the file'
         : `"${name}"${item.param === undefined && owner !== undefined ? ` of ${owner}` : ''}`;
     const near =
-      schema.enum && typeof item.value === 'string' ? suggest(item.value, schema.enum.map(String)) : '';
+      schema.enum && typeof item.value === 'string'
+        ? suggest(
+            item.value,
+            schema.enum.filter((choice) => typeof choice === 'string'),
+          )
+        : '';
     const wanted = describeSchema(schema);
     const rule =
       schema.title !== undefined || /^(type|enum|anyOf|.*(min|max)imum)$/i.test(error.keyword)

@@ -166,11 +166,23 @@ class StudyPlanner {
     }
     const description = source.field('description')?.value as string | undefined;
     const isReshaped = axes.length !== ownAxes.length || extraAxes.length > 0;
+    // The first row of a series has no order.
+    const hasOrder = (row: PlannedRow): boolean =>
+      !isReshaped && rows.find(({ series }) => series === row.series) !== row;
+    const checked = new Set(
+      rows.filter(hasOrder).flatMap(({ expectations }) => expectations.map(({ item }) => item)),
+    );
+    for (const { of, item } of isReshaped ? [] : rows.flatMap(({ expectations }) => expectations))
+      if (of === 'order' && !checked.has(item))
+        problems.add(
+          item.place,
+          `an order needs a row before this one that differs only in "${refine}". Change "at", or "over".`,
+        );
     return {
       name: source.name,
       description,
       show: source.field('show')?.value as string[] | undefined,
-      rows: isReshaped ? rows.map(withoutOrders) : rows,
+      rows: rows.map((row) => (hasOrder(row) ? row : withoutOrders(row))),
     };
   }
 

@@ -1,6 +1,10 @@
 import { builtin } from '../builtin.js';
 import { type Sketch, withinMemory } from '../mesh/budget.js';
+import { sizeNear } from '../mesh/mesh.js';
+import type { Peak } from '../shape/peak.js';
+import { describePoint } from '../shape/shape.js';
 import { elementSize } from '../space/element.js';
+import type { Space } from '../space/space.js';
 import { assembleMatrix, assembleVector } from './assembler.js';
 import { checkForm } from './sketch.js';
 
@@ -28,12 +32,23 @@ export const matrixNode = builtin('assemble.matrix', {
   }),
 });
 
+/** The default rule has about k + 1 points across a piece of surface, and there are two pieces across a cell. */
+function checkPeak({ point, width }: Peak, { mesh, degree }: Space, warn: (message: string) => void): void {
+  if (sizeNear(mesh, point) <= 2 * (degree + 1) * width) return;
+  warn(
+    `near ${describePoint(point, mesh.box)} the source has a peak of half-width ${Number(width.toPrecision(1))}, which the cells are too large to integrate. Raise "cells", or use "adaptive".`,
+  );
+}
+
 export const vectorNode = builtin('assemble.vector', {
   check(settings, definitions) {
     checkForm(settings, definitions);
     return {};
   },
-  compute: async ({ form, quadrature, ...given }, context) => ({
-    vector: await assembleVector(context, { ...given, definitions: context.definitions }, form, quadrature),
-  }),
+  async compute({ form, quadrature, peak, ...given }, context) {
+    if (peak) checkPeak(peak, Object.values(given.test)[0], context.warn);
+    return {
+      vector: await assembleVector(context, { ...given, definitions: context.definitions }, form, quadrature),
+    };
+  },
 });

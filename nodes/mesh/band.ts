@@ -109,9 +109,9 @@ async function collectCells(team: Team, { lattice, bricks, masks }: Survey): Pro
 
 export const bandNode = builtin('mesh.band', {
   check: ({ shape, cells }) => ({ mesh: bandSketch(shape, cells, 4) }),
-  async compute({ shape, cells, lattice: split, resolve }, context) {
+  async compute({ shape, cells, lattice: split, resolve, peak }, context) {
     const lattice = latticeOf(shape.box, cells, split === 'mirrored');
-    if (resolve) return { mesh: await gradedMesh(context, shape, lattice, true) };
+    if (resolve) return { mesh: await gradedMesh(context, shape, lattice, { resolve, peak }) };
     const bricks = findBricks(shape, lattice);
     const chunks = { count: bricks.length / 3, size: 16 };
     const [bends, hiddenPieces] = [0, 1].map(() => sharedFloat64(FINDING * chunkCount(chunks)));

@@ -5,7 +5,7 @@ import { bandSketch } from './sketch.js';
 
 export const cubesNode = builtin('mesh.cubes', {
   check: ({ shape, cells }) => ({ mesh: bandSketch(shape, cells, 8) }),
-  compute: async ({ shape, cells, degree, resolve }, context) => ({
-    mesh: await gradedMesh(context, shape, latticeOf(shape.box, cells, false), resolve, degree),
+  compute: async ({ shape, cells, ...options }, context) => ({
+    mesh: await gradedMesh(context, shape, latticeOf(shape.box, cells, false), options),
   }),
 });

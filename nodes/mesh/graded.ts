@@ -3,6 +3,7 @@ import { SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { TupleTable } from '../../numerics/tuple-table.js';
+import type { Peak } from '../shape/peak.js';
 import { describePoint, type Shape } from '../shape/shape.js';
 import { FINEST, rootsOf, Splits, Units } from './background.js';
 import { cutTetrahedra } from './bisection.js';
@@ -30,13 +31,29 @@ function cutCells(
     : cutCubes(team, shape, splits, roots, degree);
 }
 
+/** Halves the cubes at a peak, on all levels down to its width. */
+function surround({ point, width }: Peak, splits: Splits): void {
+  const { units } = splits;
+  for (
+    let size = units.perCube;
+    size >= FINEST && (edgeOf(units.lattice) * size) / units.perCube > 2 * width;
+    size /= 2
+  ) {
+    for (let corner = 0; corner < 8; corner++) {
+      const [x, y, z] = point.map(
+        (value, axis) => size * (Math.round(units.fromSpace(axis, value) / size) - ((corner >> axis) & 1)),
+      );
+      if (units.isInside(x + size / 2, y + size / 2, z + size / 2)) splits.halve(x, y, z, size);
+    }
+  }
+}
+
 /** The first mesh. If it is to `resolve` the surface it is refined where that bends, and otherwise there is a warning. */
 export async function gradedMesh(
   context: NodeContext,
   shape: Shape,
   lattice: Lattice,
-  resolve: boolean,
-  degree?: number,
+  { resolve, degree, peak }: { readonly resolve: boolean; readonly degree?: number; readonly peak?: Peak },
 ): Promise<Mesh> {
   const units = new Units(lattice);
   // A quadratic interpolant may vanish a little beyond where the level set does.
@@ -51,6 +68,7 @@ export async function gradedMesh(
   );
   const splits = new Splits(units, degree === undefined ? 4 : 8);
   for (const cube of coarse) splits.halve(...cube);
+  if (resolve && peak) surround(peak, splits);
   const seeds = new TupleTable(roots.length / 3);
   for (let at = 0; at < roots.length; at += 3) seeds.numberOf(roots[at], roots[at + 1], roots[at + 2]);
   const mesh = await cutCells(context, shape, splits, seeds, degree);

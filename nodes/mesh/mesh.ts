@@ -67,3 +67,19 @@ export function requirePerCell(mesh: Mesh, values: ArrayLike<number>, path: read
       `it has ${values.length} numbers, but the mesh has ${cellCountOf(mesh)} cells. Build both from one mesh.`,
     );
 }
+
+/** The longest extent, along an axis, of a cell at the vertex that is nearest to a point. */
+export function sizeNear(mesh: Mesh, [x, y, z]: readonly number[]): number {
+  const { vertices, cells } = mesh;
+  let [nearest, least] = [0, Infinity];
+  for (let at = 0; at < vertices.length; at += 3) {
+    const square = (vertices[at] - x) ** 2 + (vertices[at + 1] - y) ** 2 + (vertices[at + 2] - z) ** 2;
+    if (square < least) [nearest, least] = [at / 3, square];
+  }
+  const corners = cornersOf(mesh);
+  const first = corners * Math.floor(cells.indexOf(nearest) / corners);
+  const points = Array.from(cells.subarray(first, first + corners), (vertex) => vertexOf(mesh, vertex));
+  return Math.max(
+    ...points.flatMap((a) => points.flatMap((b) => Array.from(a, (value, axis) => value - b[axis]))),
+  );
+}

@@ -75,9 +75,10 @@ export async function solveSystem(
     if (bytes > memoryLimit()) throw tooLarge(bytes, undefined, ITERATE);
     const solution = await solveDirectly(context, system, plan, pins);
     if (solution) return solution;
-    const cause = 'the matrix is not positive definite, as with a negative "diffusion" or "reaction"';
-    if (solver === 'cholesky') throw new Failure(`${cause}. Check those, or set "solver" to "auto".`);
-    context.warn(`${cause}. It was solved by conjugate gradients, and the problem may be ill-posed.`);
+    const cause =
+      'the matrix is not positive definite, as where "diffusion" or "reaction" is negative or both vanish';
+    if (solver === 'cholesky') throw new Failure(`${cause}. Check those.`);
+    context.warn(`${cause}. Conjugate gradients are tried, and the problem may be ill-posed.`);
   }
   const spaces = Object.values(layout);
   const guess =

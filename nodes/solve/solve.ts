@@ -97,7 +97,7 @@ function checkResidual(
       `${state}: the system is singular or nearly so. Check its coefficients and its stabilisation.`,
     );
   throw new Failure(
-    `conjugate gradients did not converge: after ${iterations} iterations ${state}. Try "solver": "cholesky", or another stabilisation.`,
+    `conjugate gradients did not converge: after ${iterations} iterations ${state}. Check that "diffusion" is positive, and the stabilisation. If you chose the solver, try "auto".`,
   );
 }
 

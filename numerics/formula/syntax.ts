@@ -84,6 +84,8 @@ const isAtom = (text: string): boolean => isName(text) || /^\.?\d/.test(text);
 const HINTS: Readonly<Record<string, string>> = {
   '=': 'A formula is an expression, not an equation: for a = b write a - (b).',
   '−': 'Use the plain minus sign "-".',
+  '–': 'Use the plain minus sign "-".',
+  '—': 'Use the plain minus sign "-".',
   '²': 'Write "^2".',
   '³': 'Write "^3".',
   '·': 'Write "*".',

@@ -31,7 +31,7 @@ function addRoots(p: number, q: number, r: number, roots: Float64Array, at: numb
   const a = w / (w + r);
   const b = p / (p + w);
   if (changes) {
-    roots[at] = p === 0 && !(q > 0) ? 0 : r === 0 && !(q > 0) ? 1 : a > 0 && a < 1 ? a : b;
+    roots[at] = p === 0 && !(q > 0) ? 0 : r === 0 && !(q > 0) ? 1 : r !== 0 && w < 0 === r < 0 ? a : b;
     return at + 1;
   }
   roots[at] = a;

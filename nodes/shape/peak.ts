@@ -1,0 +1,87 @@
+/** The highest peak of a formula on a surface. Quadrature alone could step over a narrow one without a trace. */
+import { type Expr, evaluate } from '../../numerics/formula/expression.js';
+import { COORDINATES, gradientOf, readFormula } from '../../numerics/formula/formula.js';
+import { Pointwise } from '../../numerics/formula/pointwise.js';
+import { withScratch } from '../../numerics/kernels/arena.js';
+import { BATCH_POINTS } from '../../numerics/kernels/layout.js';
+import { builtin } from '../builtin.js';
+import { boundsProgram } from './sampler.js';
+import { levelsetOf, type Shape, sidesOf } from './shape.js';
+import { type Cubes, subdivide } from './subdivide.js';
+
+export interface Peak {
+  readonly point: readonly number[];
+  /** The distance at which it has fallen to half on two opposite sides. */
+  readonly width: number;
+}
+
+const [LEVELS, KEPT] = [22, 48];
+
+/** Descends an octree along the surface, and keeps the cubes with the highest bounds. A singularity is no peak. */
+function highestPoint(shape: Shape, formula: Expr): number[] | undefined {
+  const [{ low }, sides] = [shape.box, sidesOf(shape.box)];
+  return withScratch((arena) => {
+    const [surface, heights] = [levelsetOf(shape), formula].map(
+      (each) => new Pointwise(boundsProgram(each), arena),
+    );
+    const [least, most] = heights.outputs;
+    let cubes: Cubes = new Float64Array(3);
+    for (let level = 1; ; level++) {
+      const start = (axis: number, index: number): number => low[axis] + (sides[axis] * index) / 2 ** level;
+      const children = subdivide(cubes, surface, start, (axis, index) => start(axis, index + 1));
+      const scores: number[] = [];
+      const spreads: number[] = [];
+      for (let first = 0; first < children.length; first += 3 * BATCH_POINTS) {
+        const count = Math.min(BATCH_POINTS, (children.length - first) / 3);
+        heights.inputs.forEach((column, k) => {
+          for (let i = 0; i < count; i++)
+            column[i] = start(k >> 1, children[first + 3 * i + (k >> 1)] + (k & 1));
+        });
+        heights.run(count);
+        for (let i = 0; i < count; i++) {
+          scores.push(Math.min(Math.max(most[i], -least[i]), Number.MAX_VALUE) || 0);
+          spreads.push(most[i] - least[i]);
+        }
+      }
+      const best = [...scores.keys()].toSorted((a, b) => scores[b] - scores[a]).slice(0, KEPT);
+      cubes = Float64Array.from(best.flatMap((i) => [...children.subarray(3 * i, 3 * i + 3)]));
+      if (best.length === 0) return undefined;
+      if (level === LEVELS)
+        return spreads[best[0]] < 0.05 * scores[best[0]]
+          ? low.map((_, axis) => start(axis, cubes[axis] + 0.5))
+          : undefined;
+    }
+  });
+}
+
+function findPeak(shape: Shape, formula: Expr): Peak | null {
+  const point = formula.op === 'constant' ? undefined : highestPoint(shape, formula);
+  if (point === undefined) return null;
+  const at = (roots: readonly Expr[], place: readonly number[]): number[] =>
+    evaluate(roots, (name) => place[COORDINATES.indexOf(name)]);
+  const [height, ...normal] = at([formula, ...gradientOf(levelsetOf(shape))], point);
+  const [a, b, c] = normal;
+  const tangents = [
+    [0, c, -b],
+    [-c, 0, a],
+    [b, -a, 0],
+  ].filter((t) => Math.hypot(...t) > 0.1 * Math.hypot(a, b, c));
+  const size = Math.max(...sidesOf(shape.box));
+  for (let width = size / 2 ** (LEVELS - 2); width < size / 16; width *= Math.SQRT2) {
+    const falls = (t: readonly number[], sign: number): boolean =>
+      at(
+        [formula],
+        point.map((x, axis) => x + (sign * width * t[axis]) / Math.hypot(...t)),
+      )[0] /
+        height <
+      0.5;
+    if (tangents.some((t) => falls(t, 1) && falls(t, -1))) return { point, width };
+  }
+  return null;
+}
+
+export const peakNode = builtin('shape.peak', {
+  compute: ({ shape, value }, { definitions }) => ({
+    peak: findPeak(shape, readFormula(value, definitions)),
+  }),
+});
