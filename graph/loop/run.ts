@@ -141,8 +141,10 @@ class LoopRun {
     context.signal.throwIfAborted();
     const page = await journal.page(index, current);
     const warnings: string[] = [];
-    const emit = (event: NodeEvent): void =>
-      void (event.kind === 'warning' ? warnings.push(event.message) : stage.emit(event));
+    const emit = (event: NodeEvent): void => {
+      if (event.kind === 'warning') warnings.push(event.message);
+      else stage.emit(event);
+    };
     const execution = new Execution(
       {
         ...context,

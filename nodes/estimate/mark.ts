@@ -44,9 +44,11 @@ export const markNode = builtin('mark', {
         `that of the cell ${bad} is ${indicators[bad]}. They must be finite, and not negative.`,
       );
     const most = largest(indicators);
-    if (strategy === 'bulk' && most > 0) return { cells: bulk(indicators, share, most) };
-    return {
-      cells: cellsWhere(indicators.length, (cell) => strategy === 'all' || indicators[cell] > share * most),
-    };
+    const cells =
+      strategy === 'bulk' && most > 0
+        ? bulk(indicators, share, most)
+        : cellsWhere(indicators.length, (cell) => strategy === 'all' || indicators[cell] > share * most);
+    const least = cells.reduce((value, cell) => Math.min(value, indicators[cell]), Infinity);
+    return { cells, worst: cells.filter((cell) => strategy !== 'all' && indicators[cell] > 4 * least) };
   },
 });

@@ -1,5 +1,5 @@
 /** Meshes that are finer where the surface needs it, or where cells are marked. */
-import { SettingError } from '../../graph/errors.js';
+
 import type { NodeContext } from '../../graph/node.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { TupleTable } from '../../numerics/tuple-table.js';
@@ -15,7 +15,7 @@ import { cutCubes } from './octree.js';
 import { describeWorst, noSurface } from './resolution.js';
 
 /** Edge times curvature: up to the first a cell is left as it is, and past the second results are unreliable. */
-const [RESOLVED, UNRELIABLE] = [0.6, 1];
+const [RESOLVED, UNRELIABLE] = [{ 4: 0.35, 8: 0.6 }, 1];
 
 /** With a `degree`, which is that of the level set's interpolant, the cells are cubes. */
 function cutCells(
@@ -56,6 +56,7 @@ export async function gradedMesh(
   { resolve, degree, peak }: { readonly resolve: boolean; readonly degree?: number; readonly peak?: Peak },
 ): Promise<Mesh> {
   const units = new Units(lattice);
+  const corners = degree === undefined ? 4 : 8;
   // A quadratic interpolant may vanish a little beyond where the level set does.
   const roots = findBricks(shape, lattice, 1, degree === 2 ? edgeOf(lattice) / 10 : 0);
   const { coarse, unresolved } = await findFeatures(
@@ -63,10 +64,10 @@ export async function gradedMesh(
     shape,
     units,
     roots,
-    resolve ? RESOLVED : UNRELIABLE,
+    resolve ? RESOLVED[corners] : UNRELIABLE,
     resolve,
   );
-  const splits = new Splits(units, degree === undefined ? 4 : 8);
+  const splits = new Splits(units, corners);
   for (const cube of coarse) splits.halve(...cube);
   if (resolve && peak) surround(peak, splits);
   const seeds = new TupleTable(roots.length / 3);
@@ -102,42 +103,60 @@ export function finestCells(mesh: Mesh): (cell: number) => boolean {
   };
 }
 
-/** Halves every edge of the marked cells, and whatever else that takes. The surface is then cut anew. */
+/** For halving a tetrahedron once or twice: the weights of its vertices in each new point, which add up to 2 or 4. */
+const NEW_POINTS = [2, 4].map((total) =>
+  Array.from({ length: (total + 1) ** 3 }, (_, i) =>
+    [0, 1, 2].map((j) => Math.floor(i / (total + 1) ** j) % (total + 1)),
+  )
+    .map(([a, b, c]) => [a, b, c, total - a - b - c])
+    .filter((weights) => weights[3] >= 0 && !weights.includes(total)),
+);
+
+function halveTetrahedron(splits: Splits, places: Int32Array, vertices: Int32Array, times: number): void {
+  const mix = (weights: readonly number[], axis: number): number =>
+    (weights[0] * places[3 * vertices[0] + axis] +
+      weights[1] * places[3 * vertices[1] + axis] +
+      weights[2] * places[3 * vertices[2] + axis] +
+      weights[3] * places[3 * vertices[3] + axis]) /
+    (2 * times);
+  for (const weights of NEW_POINTS[times - 1]) {
+    const x = mix(weights, 0);
+    const y = mix(weights, 1);
+    const z = mix(weights, 2);
+    if (x % 2 === 0 && y % 2 === 0 && z % 2 === 0) splits.add(x, y, z);
+  }
+}
+
+function halveCube(splits: Splits, [x, y, z, edge]: Iterable<number>, times: number): void {
+  if (edge < FINEST) return;
+  splits.halve(x, y, z, edge);
+  if (times === 1) return;
+  const s = edge / 2;
+  for (let child = 0; child < 8; child++)
+    halveCube(splits, [x + (child & 1) * s, y + ((child >> 1) & 1) * s, z + (child >> 2) * s, s], 1);
+}
+
+/** Halves every edge of some cells once and of others twice, and whatever else that takes. The surface is then cut anew. */
 export async function refineMesh(
   team: Team,
   shape: Shape,
   mesh: Mesh,
-  marked: ArrayLike<number>,
+  once: ArrayLike<number>,
+  twice: ArrayLike<number>,
 ): Promise<Mesh> {
   const { cells, cubes, background } = mesh;
-  const [count, corners] = [cellCountOf(mesh), cornersOf(mesh)];
   const units = new Units(background.lattice);
-  const splits = new Splits(units, corners, background.splits);
+  const splits = new Splits(units, cornersOf(mesh), background.splits);
   const places = cubes?.places ?? unitsOf(mesh, units);
-
-  const halveEdges = (cell: number): void => {
-    for (let i = 4 * cell; i < 4 * cell + 4; i++) {
-      for (let j = 4 * cell; j < i; j++) {
-        const x = places[3 * cells[i]] + places[3 * cells[j]];
-        const y = places[3 * cells[i] + 1] + places[3 * cells[j] + 1];
-        const z = places[3 * cells[i] + 2] + places[3 * cells[j] + 2];
-        if (((x | y | z) & 3) === 0) splits.add(x >>> 1, y >>> 1, z >>> 1);
+  for (const [i, marked] of [once, twice].entries()) {
+    await inSlices(team, marked.length, (from, to) => {
+      for (let k = from; k < to; k++) {
+        const own = (cubes ? places : cells).subarray(4 * marked[k], 4 * marked[k] + 4);
+        if (cubes) halveCube(splits, own, i + 1);
+        else halveTetrahedron(splits, places, own, i + 1);
       }
-    }
-  };
-  await inSlices(team, marked.length, (from, to) => {
-    for (let i = from; i < to; i++) {
-      const cell = marked[i];
-      if (!Number.isInteger(cell) || cell < 0 || cell >= count)
-        throw new SettingError(
-          ['marked'],
-          `it names the cell ${cell}, but the mesh has the cells 0 to ${count - 1}.`,
-        );
-      if (!cubes) halveEdges(cell);
-      else if (places[4 * cell + 3] >= FINEST)
-        splits.halve(places[4 * cell], places[4 * cell + 1], places[4 * cell + 2], places[4 * cell + 3]);
-    }
-  });
+    });
+  }
 
   const seeds = new TupleTable(1024);
   const shift = Math.log2(units.perCube);
@@ -151,7 +170,7 @@ export async function refineMesh(
           places[3 * cells[4 * cell + 2] + axis],
           places[3 * cells[4 * cell + 3] + axis],
         )) >> shift;
-  await inSlices(team, count, (from, to) => {
+  await inSlices(team, cellCountOf(mesh), (from, to) => {
     for (let cell = from; cell < to; cell++)
       seeds.numberOf(rootOf(cell, 0), rootOf(cell, 1), rootOf(cell, 2));
   });

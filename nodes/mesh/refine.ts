@@ -2,17 +2,27 @@ import { SettingError } from '../../graph/errors.js';
 import { sameJson } from '../../graph/json.js';
 import { builtin } from '../builtin.js';
 import { refineMesh } from './graded.js';
+import { cellCountOf } from './mesh.js';
 
 export const refineNode = builtin('mesh.refine', {
   check: ({ mesh }) => ({ mesh }),
-  async compute({ shape, mesh, marked }, context) {
+  async compute({ shape, mesh, marked, twice = new Int32Array() }, context) {
+    const count = cellCountOf(mesh);
+    for (const [name, cells] of Object.entries({ marked, twice })) {
+      const stranger = cells.find((cell) => !Number.isInteger(cell) || cell < 0 || cell >= count);
+      if (stranger !== undefined)
+        throw new SettingError(
+          [name],
+          `it names the cell ${stranger}, but the mesh has the cells 0 to ${count - 1}.`,
+        );
+    }
     if (!sameJson(shape.box, mesh.box))
       throw new SettingError(
         ['shape'],
         'its box is not that of the mesh. Give the shape from which the mesh was made.',
       );
     if (marked.length === 0) context.warn('no cell was marked, so the mesh stays as it is.');
-    const refined = await refineMesh(context, shape, mesh, marked);
+    const refined = await refineMesh(context, shape, mesh, marked, twice);
     if (refined.cells.length === 0)
       throw new SettingError(
         ['shape'],

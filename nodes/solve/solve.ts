@@ -56,8 +56,10 @@ export function consistentLoad(
   const sizes = partMeans(parts, (i) => Math.abs(right[i]), weights);
   const shares = partSums(parts, () => 1 / right.length);
   const [{ mesh, degree }] = Object.values(load.test);
+  // A refined mesh is coarse in places, or its source singular.
+  const least = mesh.background.splits.length > 0 ? 2e-3 : 1e-5;
   const tolerable = (part: number): number =>
-    Math.min(0.05, Math.max(1e-5, (degree === 1 ? 20 : 2) / (shares[part] * cellCountOf(mesh))));
+    Math.min(0.05, Math.max(least, (degree === 1 ? 20 : 2) / (shares[part] * cellCountOf(mesh))));
   const large = means.filter((mean, part) => Math.abs(mean) > tolerable(part) * sizes[part]);
   if (large.length > 0) {
     const where = means.length > 1 ? ' on each component' : '';

@@ -1,9 +1,15 @@
 /** `npm run bench -- [PART]... [--repeats N]` prints the tables of docs/benchmarks.md. */
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
+import { adaptive } from './adaptive.js';
+import { engine } from './engine.js';
 import { races } from './races.js';
 
-const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>> = { races };
+const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>> = {
+  races,
+  adaptive,
+  engine,
+};
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

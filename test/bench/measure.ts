@@ -33,7 +33,7 @@ export const flagsOf = (params: object): string[] =>
 const REPORT_MEMORY =
   'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
 
-/** A run of the command line with the cache off. */
+/** A run of the command line with the cache off, unless a flag names one. */
 export function runOurs(target: string, params: object, ...flags: string[]): Cost & RunResult {
   const args = [
     '--import',

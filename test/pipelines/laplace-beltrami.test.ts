@@ -164,3 +164,14 @@ test('a negative reaction is solved with a warning', async () => {
   expect(warnings.join()).toMatch(/not positive definite/);
   expect(outputs.l2).toBeLessThan(0.02);
 });
+
+test('a source that is too narrow for the quadrature gets a warning', async () => {
+  const spot = (sharpness: number): Record<string, unknown> => ({
+    ...SPHERE,
+    reaction: 1,
+    cells: 16,
+    source: `1 + 100*exp(-${sharpness}*((x - 0.6)^2 + y^2 + (z - 0.8)^2))`,
+  });
+  expect(await warningsOf(NAME, spot(1e7))).toMatch(/near \(0.6, 0, 0.8\) the source has a peak/);
+  expect(await warningsOf(NAME, spot(50))).toBe('');
+});
