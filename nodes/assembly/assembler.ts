@@ -67,7 +67,8 @@ const assemblyTask = defineTask('assemble', ({ pass, target }: { pass: Pass; tar
       points.sweep(from, to, (first) => accumulate(addressOf(elements) + 8 * entries * (first - from)));
   };
   const hanging = geometry.mesh.cubes && { codes: geometry.mesh.cubes.hanging, pairs: facets?.cells };
-  const adder = 'matrix' in target ? new DenseAdder(target.matrix, rows, target.columns) : undefined;
+  const adder =
+    'matrix' in target ? new DenseAdder(target.matrix, rows, target.columns, groupSize) : undefined;
 
   return {
     assemble(chunk: number, args: Float64Array): void {
@@ -83,7 +84,7 @@ const assemblyTask = defineTask('assemble', ({ pass, target }: { pass: Pass; tar
           constrain(hanging, pass.degrees[1], item, elements, (item - from) * entries, 1, rows.size, columns);
         }
         if ('vector' in target) addVectors(target.vector, rows, elements, from, to);
-        else for (let item = from; item < to; item++) adder?.add(item, elements, (item - from) * entries);
+        else adder?.add(from, to, elements);
       }
     },
   };

@@ -154,7 +154,7 @@ export class Scopes {
       ...calculus((roots) => chart.gradients(roots), normal),
       ['jump', across(sub)],
       ['avg', across((a, b) => times(0.5, add(a, b)))],
-      ['extend', (call) => this.extend(call)],
+      ['extend', (call) => this.extend(call, measure === 'dx' || measure === 'df' ? 2 : 1)],
     ]);
   }
 
@@ -179,8 +179,9 @@ export class Scopes {
     });
   }
 
-  /** The argument is read on the exact surface, with its normal, and taken at the foot of each point. */
-  private extend(call: Call): Tensor {
+  /** The argument is read on the exact surface, with its normal, and taken at the foot of each point.
+   * The discrete surface is so near that one Newton step finds it. */
+  private extend(call: Call, steps: 1 | 2): Tensor {
     requireArguments(call, 1);
     if (this.context.shape === undefined)
       throw new FormulaError('extend needs the exact surface. Give the node a "shape".', call.offset);
@@ -197,7 +198,7 @@ export class Scopes {
       ),
     );
     const value = meaning(call.args[0], exact);
-    const extended = atPoint(entries(value), footPoint(levelset, this.chart.frame().size));
+    const extended = atPoint(entries(value), footPoint(levelset, this.chart.frame().size, steps));
     return mapEntries(value, (_, i) => extended[i]);
   }
 

@@ -40,6 +40,12 @@ export const CUT_EDGES: readonly Uint8Array[] = Array.from({ length: 16 }, (_, n
   return Uint8Array.from((isEven([a, b, c, d]) ? edges : edges.toReversed()).flat());
 });
 
+const PADDED_EDGES = Uint8Array.from(
+  CUT_EDGES.flatMap((edges) =>
+    Array.from({ length: 8 }, (_, i) => edges.at(i < edges.length ? i : i - 2) ?? 0),
+  ),
+);
+
 export class Cut {
   /** The number of corners: 0, 3 or 4. Triangle t has the corners 0, t + 1 and t + 2. */
   count = 0;
@@ -49,28 +55,32 @@ export class Cut {
   readonly corners = new Float64Array(12);
   private readonly values = new Float64Array(4);
 
-  constructor(private readonly geometry: Pick<MappedGeometry, 'mesh' | 'levels'>) {}
+  private readonly levels: Float64Array;
+  private readonly cells: Int32Array;
+
+  constructor({ mesh, levels }: MappedGeometry) {
+    this.levels = levels;
+    this.cells = mesh.cells;
+  }
 
   /** Turns to a cell. A zero counts as positive. */
   of(cell: number): this {
-    const { values, corners } = this;
-    const { levels, mesh } = this.geometry;
+    const { values, corners, levels, cells } = this;
     let negatives = 0;
     for (let i = 0; i < 4; i++) {
-      values[i] = levels[mesh.cells[4 * cell + i]];
+      values[i] = levels[cells[4 * cell + i]];
       negatives |= Number(values[i] < 0) << i;
     }
-    const edges = CUT_EDGES[negatives];
-    this.edges = edges;
-    this.count = edges.length >> 1;
-    for (let corner = 0; corner < this.count; corner++) {
-      const a = edges[2 * corner];
-      const b = edges[2 * corner + 1];
+    this.edges = CUT_EDGES[negatives];
+    this.count = this.edges.length >> 1;
+    // A triangle's last corner is made twice, which costs less than a branch.
+    for (let corner = 0, at = 8 * negatives; corner < 4; corner++, at += 2) {
+      const a = PADDED_EDGES[at];
+      const b = PADDED_EDGES[at + 1];
       const t = values[a] / (values[a] - values[b]);
-      for (let axis = 0; axis < 3; axis++) {
-        corners[3 * corner + axis] =
-          (1 - t) * REFERENCE_VERTICES[3 * a + axis] + t * REFERENCE_VERTICES[3 * b + axis];
-      }
+      corners[3 * corner] = (1 - t) * Number(a === 1) + t * Number(b === 1);
+      corners[3 * corner + 1] = (1 - t) * Number(a === 2) + t * Number(b === 2);
+      corners[3 * corner + 2] = (1 - t) * Number(a === 3) + t * Number(b === 3);
     }
     return this;
   }

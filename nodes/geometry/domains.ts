@@ -16,17 +16,7 @@ export function piecesDomain(rule: Rule, geometry: MappedGeometry): Domain {
     fill(batch, cell) {
       for (let triangle = 0, count = cut.of(cell).count - 2; triangle < count; triangle++) {
         const area = cut.doubleArea(triangle);
-        if (!(area > 0)) continue;
-        for (let at = 0; at < rule.length; at += 3) {
-          const s = rule[at];
-          const t = rule[at + 1];
-          batch.addPoint(
-            cut.coordinate(triangle, s, t, 0),
-            cut.coordinate(triangle, s, t, 1),
-            cut.coordinate(triangle, s, t, 2),
-            area * rule[at + 2],
-          );
-        }
+        if (area > 0) batch.addTriangle(rule, cut.corners, 3 * triangle + 3, area);
       }
       batch.endItem(cell);
     },

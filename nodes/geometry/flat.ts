@@ -71,6 +71,14 @@ async function sharedVertex(context: NodeContext, { mesh, levels }: MappedGeomet
       }
     }
   });
+  // With just one inner and one outer layer there is one component.
+  const [someInner, someOuter] = [layers.find(member(0, 0)), layers.find(member(0, 1))];
+  if (
+    levels.every((level, v) =>
+      level < 0 ? layers.find(2 * v) === someInner : layers.find(2 * v + 1) === someOuter,
+    )
+  )
+    return -1;
   /** For each member: the layer that it was first seen to face, plus one. */
   const facing = new Int32Array(2 * levels.length);
   let found = -1;

@@ -18,15 +18,23 @@ export const chunksOf = (count: number): Chunks => ({
   size: Math.min(2048, Math.max(16, Math.ceil(count / 256))),
 });
 
+const known = new WeakMap<Int32Array, Colouring>();
+
 /** The items are the mesh's cells or, if `pairs` is given, pairs of them. */
 export async function colour(team: Team, mesh: Mesh, pairs?: Int32Array): Promise<Colouring> {
+  const colouring = known.get(pairs ?? mesh.cells) ?? (await colourAnew(team, mesh, pairs));
+  known.set(pairs ?? mesh.cells, colouring);
+  return colouring;
+}
+
+async function colourAnew(team: Team, mesh: Mesh, pairs?: Int32Array): Promise<Colouring> {
   const { cells } = mesh;
   const corners = cornersOf(mesh);
   const perItem = pairs ? 2 : 1;
   const chunks = chunksOf(pairs ? pairs.length / 2 : cellCountOf(mesh));
   const taken = new Int32Array(vertexCountOf(mesh));
   const colours: number[][] = Array.from({ length: 32 }, () => []);
-  /** Returns the colours that touch the chunk, after adding `bit` to them. */
+  /** Adds `bit` to the chunk's vertices or, if it is 0, returns the colours that they have. */
   const mark = (chunk: number, bit: number): number => {
     let used = 0;
     for (
@@ -35,7 +43,8 @@ export async function colour(team: Team, mesh: Mesh, pairs?: Int32Array): Promis
       i++
     ) {
       const first = corners * (pairs ? pairs[i] : i);
-      for (let k = first; k < first + corners; k++) used |= taken[cells[k]] |= bit;
+      if (bit === 0) for (let k = first; k < first + corners; k++) used |= taken[cells[k]];
+      else for (let k = first; k < first + corners; k++) taken[cells[k]] |= bit;
     }
     return used;
   };

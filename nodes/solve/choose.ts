@@ -1,5 +1,5 @@
 /** Which solver a system gets. The choice depends on the matrix alone, never on the clock or the threads. */
-import { Failure } from '../../graph/errors.js';
+import { Failure, SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { entryCount } from '../../numerics/sparse/matrix.js';
@@ -12,22 +12,38 @@ import {
 } from '../../numerics/sparse/solve.js';
 import { type Layout, unknownsOf } from '../assembly/layout.js';
 import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
-import { type Field, nodesPerCell } from '../space/space.js';
+import { type Field, nodesPerCell, type Space } from '../space/space.js';
 import { prolong } from '../transfer/prolong.js';
+import { linearPart } from './linear-part.js';
 
 export interface Choice {
-  readonly solver: 'auto' | 'cholesky' | 'cg-jacobi' | 'cg-sgs';
+  readonly solver: 'auto' | 'cholesky' | 'cg-multigrid' | 'cg-jacobi' | 'cg-sgs';
   readonly semidefinite: boolean;
   readonly maxIterations: number;
   readonly guess?: Field;
 }
 
-/** Past this size of the factorisation, "auto" iterates. */
-const LARGEST_FACTOR = 12e9;
-const ITERATE = ', or set "solver" to "cg-jacobi"';
+const ITERATE = ', or set "solver" to "cg-multigrid"';
 
-const factorises = ({ solver, semidefinite }: Omit<Choice, 'guess'>, bytes: number): boolean =>
-  solver === 'cholesky' || (solver === 'auto' && !semidefinite && bytes <= LARGEST_FACTOR);
+/** By degree: the number of unknowns from which multigrid is quicker than the factorisation. docs/solvers.md has the fit. */
+const CROSSOVER = [0, 10_000, 100_000, 500_000, 1_000_000, 1_000_000];
+/** When "auto" has spent this many iterations of multigrid, for each degree, it factorises after all. */
+const PATIENCE = 150;
+
+type Method = Exclude<Choice['solver'], 'auto'>;
+
+function firstMethod(
+  { solver, semidefinite }: Omit<Choice, 'guess'>,
+  spaces: readonly Pick<Sketch, 'degree' | 'components'>[],
+  unknowns: number,
+): Method {
+  if (solver !== 'auto') return solver;
+  if (semidefinite) return 'cg-sgs';
+  return isScalar(spaces) && unknowns >= CROSSOVER[spaces[0].degree] ? 'cg-multigrid' : 'cholesky';
+}
+
+const isScalar = (spaces: readonly Pick<Sketch, 'components'>[]): boolean =>
+  spaces.length === 1 && spaces[0].components === 1;
 
 /** Nested dissection on a band of tetrahedra: a fit to the factor and its workspace on the torus, slightly low. */
 function likelyFactorBytes({ degree, components }: Sketch, cells: number): number {
@@ -40,7 +56,7 @@ export function checkFactorMemory(matrix: Sketch, choice: Omit<Choice, 'guess'>)
   const needed = (cells: number): number => matrix.bytesPerCell * cells + likelyFactorBytes(matrix, cells);
   if (needed(matrix.mostCells) <= memoryLimit()) return;
   const cells = matrix.likelyCells();
-  if (factorises(choice, likelyFactorBytes(matrix, cells)) && needed(cells) > memoryLimit())
+  if (choice.solver === 'cholesky' && needed(cells) > memoryLimit())
     throw tooLarge(needed(cells), matrix.resolution, ITERATE);
 }
 
@@ -58,7 +74,28 @@ function pointsOf(layout: Layout): Float64Array {
   return all;
 }
 
-/** `pins` holds one unknown of each floating part. */
+async function iterate(
+  context: NodeContext,
+  system: System,
+  spaces: readonly Space[],
+  method: Exclude<Method, 'cholesky'>,
+  { maxIterations, guess }: Choice,
+): Promise<Solution | undefined> {
+  const isMultigrid = method === 'cg-multigrid';
+  if (isMultigrid && !isScalar(spaces))
+    throw new SettingError(['solver'], 'multigrid takes a single scalar unknown. Choose "auto".');
+  return solveIteratively(context, system, {
+    method: isMultigrid ? 'multigrid' : method === 'cg-sgs' ? 'sgs' : 'jacobi',
+    maxIterations,
+    guess: guess && spaces.length === 1 ? await prolong(context, guess, spaces[0]) : undefined,
+    linear: isMultigrid && spaces[0].degree > 1 ? await linearPart(context, spaces[0]) : undefined,
+  });
+}
+
+const INDEFINITE =
+  'the matrix is not positive definite, as where "diffusion" or "reaction" is negative or both vanish';
+
+/** `pins` holds one unknown of each floating part. "auto" goes from multigrid to the factorisation to Jacobi, until one serves. */
 export async function solveSystem(
   context: NodeContext,
   system: System,
@@ -66,28 +103,30 @@ export async function solveSystem(
   pins: readonly number[],
   choice: Choice,
 ): Promise<Solution> {
-  const { solver, semidefinite, maxIterations } = choice;
-  const plan = factorises(choice, 0) ? await planFactor(context, system.matrix, pointsOf(layout)) : undefined;
-  if (plan && factorises(choice, plan.bytes)) {
-    if (plan.bytes === Infinity)
-      throw new Failure(`the factorisation is too large for the kernels. Lower "cells"${ITERATE}.`);
-    const bytes = plan.bytes + 12 * entryCount(system.matrix);
-    if (bytes > memoryLimit()) throw tooLarge(bytes, undefined, ITERATE);
+  const spaces = Object.values(layout);
+  const method = firstMethod(choice, spaces, system.matrix.rowCount);
+  const isFree = choice.solver === 'auto' && !choice.semidefinite;
+  if (method !== 'cholesky') {
+    const maxIterations = Math.min(choice.maxIterations, isFree ? PATIENCE * spaces[0].degree : Infinity);
+    const solution = await iterate(context, system, spaces, method, { ...choice, maxIterations });
+    if (solution && (solution.converged || !isFree)) return solution;
+    if (!isFree) throw new Failure(`${INDEFINITE}. Check those.`);
+  }
+
+  const plan = await planFactor(context, system.matrix, pointsOf(layout));
+  const bytes = plan.bytes + 12 * entryCount(system.matrix);
+  if (bytes <= memoryLimit()) {
     const solution = await solveDirectly(context, system, plan, pins);
     if (solution) return solution;
-    const cause =
-      'the matrix is not positive definite, as where "diffusion" or "reaction" is negative or both vanish';
-    if (solver === 'cholesky') throw new Failure(`${cause}. Check those.`);
-    context.warn(`${cause}. Conjugate gradients are tried, and the problem may be ill-posed.`);
+    if (!isFree) throw new Failure(`${INDEFINITE}. Check those.`);
+    context.warn(`${INDEFINITE}. Conjugate gradients are tried, and the problem may be ill-posed.`);
+  } else if (!isFree) {
+    throw plan.bytes === Infinity
+      ? new Failure(`the factorisation is too large for the kernels. Lower "cells"${ITERATE}.`)
+      : tooLarge(bytes, undefined, ITERATE);
   }
-  const spaces = Object.values(layout);
-  const guess =
-    choice.guess && spaces.length === 1 ? await prolong(context, choice.guess, spaces[0]) : undefined;
-  return solveIteratively(
-    context,
-    system,
-    solver === 'cg-sgs' || (solver === 'auto' && semidefinite) ? 'sgs' : 'jacobi',
-    maxIterations,
-    guess,
-  );
+  const last = bytes > memoryLimit() && isScalar(spaces) ? 'cg-multigrid' : 'cg-jacobi';
+  const solution = await iterate(context, system, spaces, last, choice);
+  if (solution) return solution;
+  throw new Failure(`${INDEFINITE}. Check those.`);
 }

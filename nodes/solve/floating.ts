@@ -52,8 +52,8 @@ async function connectedParts(team: Team, { rowCount, blocks }: SparseMatrix): P
       starts.length - 1,
       (from, to) => {
         for (let i = from; i < to; i++) {
-          for (let k = starts[i]; columns[k] < firstRow + i && k < starts[i + 1]; k++)
-            sets.join(firstRow + i, columns[k]);
+          for (let k = starts[i]; k < starts[i + 1]; k++)
+            if (columns[k] < firstRow + i) sets.join(firstRow + i, columns[k]);
         }
       },
       1024,

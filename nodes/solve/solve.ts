@@ -2,11 +2,14 @@ import { Failure, SettingError } from '../../graph/errors.js';
 import { mapValues } from '../../graph/json.js';
 import type { NodeContext } from '../../graph/node.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
+import type { Team } from '../../numerics/parallel/team.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
 import type { Solution } from '../../numerics/sparse/solve.js';
+import { assembleVector } from '../assembly/assembler.js';
 import { type Layout, type Matrix, sameSpaces, type Vector } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
-import { cellCountOf } from '../mesh/mesh.js';
+import type { Geometry } from '../geometry/geometry.js';
+import { cellCountOf, requireMesh } from '../mesh/mesh.js';
 import { dofCountOf, type Field } from '../space/space.js';
 import { checkFactorMemory, solveSystem } from './choose.js';
 import {
@@ -21,10 +24,7 @@ import {
 
 const digits = (value: number): string => String(Number(value.toPrecision(3)));
 
-function checkSystem(
-  { test, trial, isSymmetric }: Matrix,
-  vectors: Readonly<Record<string, Vector | undefined>>,
-): void {
+function checkSystem({ test, trial, isSymmetric }: Matrix, load: Vector): void {
   if (!sameSpaces(test, trial))
     throw new SettingError(
       ['matrix'],
@@ -35,10 +35,8 @@ function checkSystem(
       ['matrix'],
       'its form is not symmetric, and the solvers take symmetric systems only. Change the form.',
     );
-  for (const [name, vector] of Object.entries(vectors)) {
-    if (vector && !sameSpaces(vector.test, test))
-      throw new SettingError([name], 'its test spaces are not those of the matrix. Use the same ones.');
-  }
+  if (!sameSpaces(load.test, test))
+    throw new SettingError(['load'], 'its test spaces are not those of the matrix. Use the same ones.');
 }
 
 /**
@@ -81,6 +79,27 @@ export function consistentLoad(
   return { right, removed };
 }
 
+/** The integral of each basis function over the surface. */
+async function meanWeights(team: Team, test: Layout, on: Geometry | undefined): Promise<Float64Array> {
+  if (on === undefined)
+    throw new SettingError(
+      ['matrix'],
+      'it maps constants to zero, so the solution is not unique. Give this node the surface, as "on".',
+    );
+  const spaces = Object.values(test);
+  requireMesh(on.mesh, spaces[0].mesh, ['matrix']);
+  const form = spaces.flatMap(({ components }, i) =>
+    Array.from({ length: components }, (_, c) => `v${i}${components > 1 ? `[${c}]` : ''} * ds`),
+  );
+  return (
+    await assembleVector(
+      team,
+      { on, test: Object.fromEntries(spaces.map((space, i) => [`v${i}`, space])), definitions: {} },
+      form,
+    )
+  ).values;
+}
+
 function checkResidual(
   { converged, residual, iterations }: Solution,
   tolerance: number,
@@ -114,8 +133,8 @@ export const solveNode = builtin('solve', {
     return { solution: matrix };
   },
 
-  async compute({ matrix, load, mean, tolerance, ...choice }, context) {
-    checkSystem(matrix, { load, mean });
+  async compute({ matrix, load, on, tolerance, ...choice }, context) {
+    checkSystem(matrix, load);
     const summary = await summariseRows(context, matrix.entries);
     if (summary.absoluteSums.every((sum) => sum === 0))
       throw new SettingError(
@@ -132,13 +151,7 @@ export const solveNode = builtin('solve', {
         'the reaction is zero, or lost in rounding, on a whole component. The solution was given mean zero there.',
       );
     }
-    if (parts.length > 0 && mean === undefined) {
-      throw new SettingError(
-        ['matrix'],
-        'it maps constants to zero, so the solution is not unique. Give this node a "mean": the vector of v*ds.',
-      );
-    }
-    const weights = mean?.values ?? new Float64Array();
+    const weights = parts.length > 0 ? await meanWeights(context, matrix.test, on) : new Float64Array();
     const { right, removed } = consistentLoad(load, parts, weights, context.warn);
     const system = {
       matrix: matrix.entries,

@@ -76,6 +76,30 @@ export class Batch {
     this.columns[WEIGHT * COLUMN_LENGTH + this.pointCount++] = weight;
   }
 
+  /** Adds a rule's points in the triangle whose corners are at 0, `second` and second + 3 of `corners`. */
+  addTriangle(rule: Float64Array, corners: Float64Array, second: number, scale: number): void {
+    const { columns } = this;
+    const x = corners[0];
+    const y = corners[1];
+    const z = corners[2];
+    const ax = corners[second] - x;
+    const ay = corners[second + 1] - y;
+    const az = corners[second + 2] - z;
+    const bx = corners[second + 3] - x;
+    const by = corners[second + 4] - y;
+    const bz = corners[second + 5] - z;
+    let point = this.pointCount;
+    for (let at = 0; at < rule.length; at += 3, point++) {
+      const s = rule[at];
+      const t = rule[at + 1];
+      columns[point] = x + s * ax + t * bx;
+      columns[point + COLUMN_LENGTH] = y + s * ay + t * by;
+      columns[point + 2 * COLUMN_LENGTH] = z + s * az + t * bz;
+      columns[point + WEIGHT * COLUMN_LENGTH] = scale * rule[at + 2];
+    }
+    this.pointCount = point;
+  }
+
   endItem(cell: number, otherCell = -1): void {
     const { columns, pointCount } = this;
     if (pointCount & 1) {
@@ -129,17 +153,34 @@ export class Batch {
     this.program(itemCount, starts, cellData, stride, this.addressOf(0), this.addressOf(plan.firstOutput));
   }
 
+  /** Scalars and vectors have loops of their own, which are twice as quick. */
   private gather({ side, slot, size, components, cellNodes, values, degree, hanging }: Gather): void {
     const { cellData, cells, itemCount } = this;
     const { slotCount } = this.plan;
-    for (let item = 0; item < itemCount; item++) {
-      const first = size * cells[2 * item + side];
-      for (let j = 0; j < size; j++) {
-        const source = components * cellNodes[first + j];
-        const target = item * slotCount + slot + j;
-        for (let c = 0; c < components; c++) cellData[target + c * size] = values[source + c];
+    if (components === 1) {
+      for (let item = 0, target = slot; item < itemCount; item++, target += slotCount) {
+        for (let j = 0, first = size * cells[2 * item + side]; j < size; j++)
+          cellData[target + j] = values[cellNodes[first + j]];
       }
-      const code = hanging ? hanging[cells[2 * item + side]] : 0;
+    } else if (components === 3) {
+      for (let item = 0, target = slot; item < itemCount; item++, target += slotCount) {
+        for (let j = 0, first = size * cells[2 * item + side]; j < size; j++) {
+          const source = 3 * cellNodes[first + j];
+          cellData[target + j] = values[source];
+          cellData[target + size + j] = values[source + 1];
+          cellData[target + 2 * size + j] = values[source + 2];
+        }
+      }
+    } else {
+      for (let item = 0, target = slot; item < itemCount; item++, target += slotCount) {
+        for (let j = 0, first = size * cells[2 * item + side]; j < size; j++) {
+          for (let c = 0; c < components; c++)
+            cellData[target + c * size + j] = values[components * cellNodes[first + j] + c];
+        }
+      }
+    }
+    for (let item = 0; hanging && item < itemCount; item++) {
+      const code = hanging[cells[2 * item + side]];
       for (let c = 0; code > 0 && c < components; c++)
         interpolateHanging(constraintOf(degree, code), cellData, item * slotCount + slot + c * size);
     }

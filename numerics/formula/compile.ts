@@ -3,12 +3,14 @@
  * built from numbers and known operations only: no text of the user's reaches it.
  *
  * A program runs over a batch of cells. Cell c owns the points starts[c] to starts[c + 1], an even
- * number of them. What depends on the cell alone is computed once per cell.
+ * number of them. What depends on the cell alone is computed once, for two cells at a time. So the
+ * numbers of an odd last cell must be followed by room for one more.
  */
 import { COLUMN_BYTES } from '../kernels/layout.js';
 import { type Expr, fold } from './expression.js';
+import { inlineFunctions } from './inline.js';
 import { FormulaError } from './syntax.js';
-import { encodeModule, instruction as op, loopWhile } from './wasm.js';
+import { encodeModule, ifElse, instruction as op, loopWhile } from './wasm.js';
 
 /** Where a variable is found: in a column of per-point values, or in the numbers of the cell. */
 export type Input = { readonly column: number } | { readonly slot: number };
@@ -64,22 +66,49 @@ function distinctSteps(
 
 // The parameters of ProgramRun, then the integer locals.
 const [CELL_COUNT, STARTS, CELL_DATA, CELL_STRIDE, INPUTS, OUTPUTS] = [0, 1, 2, 3, 4, 5];
-const [STARTS_END, READ, WRITE, READ_END, FIRST_PAIR] = [6, 7, 8, 9, 10];
+const [STARTS_END, READ, WRITE, READ_END, NEXT_DATA, PARITY, FIRST_PAIR] = [6, 7, 8, 9, 10, 11, 12];
+
+const isComparison = ({ op: kind }: Expr): boolean =>
+  kind === 'less' || kind === 'atMost' || kind === 'equal';
 
 class Emitter {
   readonly imports: { name: string; arity: number }[] = [];
-  readonly perCell: number[] = [];
+  /** For two cells, a lane each. */
+  readonly perCells: number[] = [];
   readonly perPoint: number[] = [];
   locals = FIRST_PAIR;
   private readonly spare: number[] = [];
 
-  /** Leaves are read again at each use, which costs less than keeping them in registers. */
-  read(step: Step): number[] {
-    if (step.expr.op === 'constant') return op.pair(step.expr.value);
-    if (step.input === undefined) return op.get(step.local);
-    return 'column' in step.input
-      ? [...op.get(READ), ...op.loadPair(step.input.column * COLUMN_BYTES)]
-      : [...op.get(CELL_DATA), ...op.loadTwice(8 * step.input.slot)];
+  /** For the values of cells that points use: the local that has the current cell's in both lanes. */
+  private readonly spread = new Map<Step, number>();
+
+  /** The code that turns to the first or the second of the two cells. */
+  selectCell(lane: number): number[] {
+    return [...this.spread].flatMap(([step, local]) => [
+      ...op.get(step.local),
+      ...op.get(step.local),
+      ...op.spread(lane),
+      ...op.set(local),
+    ]);
+  }
+
+  read(step: Step, perPoint: boolean): number[] {
+    const value = this.readRaw(step, perPoint);
+    return isComparison(step.expr) ? [...value, ...op.pair(1), ...op.and] : value;
+  }
+
+  /** Leaves are read again at each use, which costs less than keeping them in registers. A comparison is kept as a mask. */
+  private readRaw(step: Step, perPoint: boolean): number[] {
+    const { expr, input } = step;
+    if (expr.op === 'constant') return op.pair(expr.value);
+    if (input && 'column' in input) return [...op.get(READ), ...op.loadPair(input.column * COLUMN_BYTES)];
+    if (input) {
+      const own = [...op.get(CELL_DATA), ...op.loadTwice(8 * input.slot)];
+      return perPoint ? own : [...op.get(NEXT_DATA), ...own, ...op.loadLane(8 * input.slot, 1)];
+    }
+    if (step.perPoint || !perPoint) return op.get(step.local);
+    if (!this.spread.has(step)) this.spread.set(step, this.locals++);
+    return op.get(this.spread.get(step) ?? NaN);
   }
 
   emit(step: Step): void {
@@ -89,11 +118,11 @@ class Emitter {
       if (--arg.readers === 0 && arg.perPoint && arg.local >= 0) this.spare.push(arg.local);
     }
     step.local = (step.perPoint ? this.spare.pop() : undefined) ?? this.locals++;
-    (step.perPoint ? this.perPoint : this.perCell).push(...code, ...op.set(step.local));
+    (step.perPoint ? this.perPoint : this.perCells).push(...code, ...op.set(step.local));
   }
 
-  private compute({ expr, args }: Step): number[] {
-    const operands = args.map((arg) => this.read(arg));
+  private compute({ expr, args, perPoint }: Step): number[] {
+    const operands = args.map((arg) => this.read(arg, perPoint));
     const [a, b, c] = operands;
     switch (expr.op) {
       case 'add':
@@ -102,6 +131,9 @@ class Emitter {
       case 'div':
       case 'min':
       case 'max':
+      case 'less':
+      case 'atMost':
+      case 'equal':
         return [...a, ...b, ...op[expr.op]];
       case 'neg':
       case 'abs':
@@ -110,12 +142,13 @@ class Emitter {
         return [...a, ...op[expr.op]];
       case 'square':
         return [...a, ...a, ...op.mul];
-      case 'less':
-      case 'atMost':
-      case 'equal':
-        return [...a, ...b, ...op[expr.op], ...op.pair(1), ...op.and];
-      case 'select':
-        return [...b, ...c, ...a, ...op.pair(0), ...op.unequal, ...op.bitSelect];
+
+      case 'select': {
+        const mask = isComparison(args[0].expr)
+          ? this.readRaw(args[0], perPoint)
+          : [...a, ...op.pair(0), ...op.unequal];
+        return [...b, ...c, ...mask, ...op.bitSelect];
+      }
       default: {
         let index = this.imports.findIndex(({ name }) => name === expr.op);
         if (index < 0) index = this.imports.push({ name: expr.op, arity: args.length }) - 1;
@@ -138,9 +171,18 @@ const advance = (local: number, by: readonly number[]): number[] => address(loca
 const below = (a: number, b: number): number[] => [...op.get(a), ...op.get(b), ...op.integerBelow];
 const start = (offset: number): number[] => [...op.get(STARTS), ...op.loadInteger(offset)];
 
-function loops({ perCell, perPoint }: Emitter): number[] {
-  const points = perPoint.concat(advance(READ, op.integer(16)), advance(WRITE, op.integer(16)));
-  const cell = perCell.concat(
+function loops(emitter: Emitter): number[] {
+  const pair = address(NEXT_DATA, CELL_DATA, op.get(CELL_STRIDE), 1).concat(
+    emitter.perCells,
+    emitter.selectCell(0),
+  );
+  const points = emitter.perPoint.concat(advance(READ, op.integer(16)), advance(WRITE, op.integer(16)));
+  const cell = ifElse(
+    [...op.get(PARITY), ...op.integer(1), ...op.integerAnd],
+    emitter.selectCell(1),
+    pair,
+  ).concat(
+    advance(PARITY, op.integer(1)),
     address(READ, INPUTS, start(0), 8),
     address(WRITE, OUTPUTS, start(0), 8),
     address(READ_END, INPUTS, start(4), 8),
@@ -158,14 +200,18 @@ const recent = new Map<string, Program>();
 
 /** A program that writes `outputs` to consecutive columns. */
 export function compile(outputs: readonly Expr[], inputOf: (name: string) => Input): Program {
-  const { steps, results } = distinctSteps(outputs, inputOf);
+  const { steps, results } = distinctSteps(inlineFunctions(outputs), inputOf);
   const emitter = new Emitter();
   const columnsOf = new Map<Step, number[]>();
   results.forEach((step, column) => columnsOf.set(step, [...(columnsOf.get(step) ?? []), column]));
   for (const step of steps.slice(0, MAX_STEPS)) {
     emitter.emit(step);
     for (const column of columnsOf.get(step) ?? []) {
-      emitter.perPoint.push(...op.get(WRITE), ...emitter.read(step), ...op.storePair(column * COLUMN_BYTES));
+      emitter.perPoint.push(
+        ...op.get(WRITE),
+        ...emitter.read(step, true),
+        ...op.storePair(column * COLUMN_BYTES),
+      );
     }
   }
   const body = loops(emitter);

@@ -23,7 +23,14 @@ export const instruction = {
   loadInteger: (offset: number): number[] => [0x28, 2, ...unsigned(offset)],
   loadPair: (offset: number): number[] => [...simd(0x00), 3, ...unsigned(offset)],
   loadTwice: (offset: number): number[] => [...simd(0x0a), 3, ...unsigned(offset)],
+  loadLane: (offset: number, lane: number): number[] => [...simd(0x57), 3, ...unsigned(offset), lane],
+  /** Both lanes get one of the two pairs' four doubles. */
+  spread: (lane: number): number[] => [
+    ...simd(0x0d),
+    ...Array.from({ length: 16 }, (_, i) => 8 * lane + (i % 8)),
+  ],
   storePair: (offset: number): number[] => [...simd(0x0b), 3, ...unsigned(offset)],
+  integerAnd: [0x71],
   integerAdd: [0x6a],
   integerMultiply: [0x6c],
   integerBelow: [0x49],
@@ -48,6 +55,15 @@ export const instruction = {
 export function loopWhile(condition: readonly number[], body: readonly number[]): number[] {
   const [block, loop, isZero, breakIf, branch, end, noResult] = [0x02, 0x03, 0x45, 0x0d, 0x0c, 0x0b, 0x40];
   return [block, noResult, loop, noResult, ...condition, isZero, breakIf, 1, ...body, branch, 0, end, end];
+}
+
+export function ifElse(
+  condition: readonly number[],
+  yes: readonly number[],
+  no: readonly number[],
+): number[] {
+  const [begin, otherwise, end, noResult] = [0x04, 0x05, 0x0b, 0x40];
+  return [...condition, begin, noResult, ...yes, otherwise, ...no, end];
 }
 
 export interface FunctionModule {

@@ -1,157 +1,129 @@
 /** Preconditioned conjugate gradients. It also solves semidefinite systems that are consistent. */
-import { addressOf } from '../kernels/arena.js';
-import type { Kernels } from '../kernels/kernels.js';
-import { sharedCopy, sharedFloat64 } from '../parallel/shared.js';
+import { sharedFloat64 } from '../parallel/shared.js';
 import { defineTask } from '../parallel/task.js';
-import { inParallel, pause, pauseIsDue, type Team } from '../parallel/team.js';
-import { largest, sumOf } from '../vector.js';
-import { kernelsOf, multiplyRun, type Operator } from './operator.js';
+import { inParallel, type Loop, pause, pauseIsDue, type Team } from '../parallel/team.js';
+import { sumOf } from '../vector.js';
+import { cycle, cycleSteps } from './multigrid/cycle.js';
+import type { Level } from './multigrid/hierarchy.js';
+import { kernelsOf, multiplyRun, type Operator, relaxRun } from './operator.js';
 
-export type Preconditioner = 'jacobi' | 'sgs';
+/** The first two need the operator's scales, and the levels start with the operator itself. */
+export type Preconditioner = 'jacobi' | 'sgs' | readonly Level[];
 
-/** The direction p is the operator's input, and A p its output. */
+/** In the operator, `input` is the direction p, `output` is A p, `right` the residual r and `iterate` the preconditioned residual z. */
 interface Iteration {
   readonly operator: Operator;
   readonly preconditioner: Preconditioner;
   readonly x: Float64Array;
-  readonly r: Float64Array;
-  /** The preconditioned residual. */
-  readonly z: Float64Array;
   /** Per run of rows: its part of an inner product, and of r·r. */
   readonly products: Float64Array;
   readonly squares: Float64Array;
 }
 
-const iterationTask = defineTask('conjugate-gradients', (iteration: Iteration) => {
-  const { operator, x, r, z, products, squares } = iteration;
-  const { blocks, runs } = operator;
-  const kernels = kernelsOf(operator);
-  const isJacobi = iteration.preconditioner === 'jacobi';
-  return {
-    /** p = z + β p, in every block's copy. */
-    redirect(chunk: number, [beta]: Float64Array): void {
-      const { block, from, to } = runs[chunk];
-      const { firstRow } = blocks[block];
-      for (const { input } of blocks) {
-        for (let i = firstRow + from; i < firstRow + to; i++) input[i] = z[i] + beta * input[i];
-      }
-    },
-    /** A p, and p·A p. */
-    multiply(chunk: number): void {
-      const { block, from, to } = runs[chunk];
-      const { firstRow, input, output } = blocks[block];
-      multiplyRun(operator, kernels, runs[chunk]);
-      let product = 0;
-      for (let i = from; i < to; i++) product += input[firstRow + i] * output[i];
-      products[chunk] = product;
-    },
-    /** x += α p and r -= α A p, with r·r. For Jacobi also z and r·z. */
-    advance(chunk: number, [alpha]: Float64Array): void {
-      const { block, from, to } = runs[chunk];
-      const { firstRow, input, output, right, scales } = blocks[block];
-      let square = 0;
-      let product = 0;
-      for (let i = from, row = firstRow + from; i < to; i++, row++) {
-        x[row] += alpha * input[row];
-        const residual = r[row] - alpha * output[i];
-        r[row] = residual;
-        square += residual * residual;
-        if (isJacobi) {
-          z[row] = scales[i] * residual;
-          product += scales[i] * residual * residual;
-        } else {
-          right[i] = residual;
+const iterationTask = defineTask(
+  'conjugate-gradients',
+  ({ operator, preconditioner, x, products, squares }: Iteration) => {
+    const { blocks, runs } = operator;
+    const kernels = kernelsOf(operator);
+    return {
+      ...cycleSteps(typeof preconditioner === 'string' ? [] : preconditioner),
+      /** r·z. For Jacobi it first makes z. */
+      project(chunk: number): void {
+        const { block, from, to } = runs[chunk];
+        const { firstRow, iterate, right, scales } = blocks[block];
+        if (preconditioner === 'jacobi')
+          for (let i = from; i < to; i++) iterate[firstRow + i] = scales[i] * right[i];
+        let product = 0;
+        for (let i = from; i < to; i++) product += right[i] * iterate[firstRow + i];
+        products[chunk] = product;
+      },
+      /** p = z + β p and z = 0, in every block's copy. */
+      redirect(chunk: number, [beta]: Float64Array): void {
+        const { block, from, to } = runs[chunk];
+        const { firstRow, iterate } = blocks[block];
+        for (const { input } of blocks)
+          for (let i = firstRow + from; i < firstRow + to; i++) input[i] = iterate[i] + beta * input[i];
+        for (const each of blocks) each.iterate.fill(0, firstRow + from, firstRow + to);
+      },
+      /** A p, and p·A p. */
+      multiply(chunk: number): void {
+        const { block, from, to } = runs[chunk];
+        const { firstRow, input, output } = blocks[block];
+        multiplyRun(operator, kernels, runs[chunk]);
+        let product = 0;
+        for (let i = from; i < to; i++) product += input[firstRow + i] * output[i];
+        products[chunk] = product;
+      },
+      /** x += α p and r -= α A p, with r·r. */
+      advance(chunk: number, [alpha]: Float64Array): void {
+        const { block, from, to } = runs[chunk];
+        const { firstRow, input, output, right } = blocks[block];
+        let square = 0;
+        for (let i = from; i < to; i++) {
+          x[firstRow + i] += alpha * input[firstRow + i];
+          right[i] -= alpha * output[i];
+          square += right[i] * right[i];
         }
-      }
-      squares[chunk] = square;
-      products[chunk] = product;
-    },
-  };
-});
+        squares[chunk] = square;
+      },
+    };
+  },
+);
 
-/** A Gauss-Seidel sweep down the rows and one back up, from zero. Returns r·z. */
-async function sweepSymmetric(
+type IterationStep = keyof ReturnType<typeof iterationTask.setUp>;
+
+/** Symmetric Gauss-Seidel takes the rows in their own order, as the papers do, and so on one thread. */
+async function precondition(
   team: Team,
-  { operator, r, z }: Iteration,
-  kernels: readonly Kernels[],
-): Promise<number> {
-  const { blocks, runs } = operator;
-  for (const { iterate } of blocks) iterate.fill(0);
-  for (const step of [1, -1]) {
-    for (const { block, from, to } of step > 0 ? runs : runs.toReversed()) {
-      const { firstRow, starts, columns, values, iterate, right, scales } = blocks[block];
-      kernels[block].relaxRows(
-        addressOf(starts),
-        addressOf(columns),
-        addressOf(values),
-        step > 0 ? from : to - 1,
-        to - from,
-        step,
-        addressOf(iterate),
-        addressOf(iterate) + 8 * firstRow,
-        addressOf(right),
-        addressOf(scales),
-      );
-      const changed = iterate.subarray(firstRow + from, firstRow + to);
-      for (const other of blocks) if (other.iterate !== iterate) other.iterate.set(changed, firstRow + from);
+  loop: Loop<IterationStep>,
+  { operator, preconditioner }: Iteration,
+): Promise<void> {
+  if (typeof preconditioner !== 'string') await cycle(loop, preconditioner);
+  const kernels = kernelsOf(operator);
+  for (const step of preconditioner === 'sgs' ? [1, -1] : []) {
+    for (const run of step > 0 ? operator.runs : operator.runs.toReversed()) {
+      relaxRun(operator, kernels, run, step);
       if (pauseIsDue()) await pause(team);
     }
   }
-  z.set(blocks[0].iterate);
-  let product = 0;
-  for (let i = 0; i < z.length; i++) product += r[i] * z[i];
-  return product;
-}
-
-/** An unknown whose diagonal entry is mere round-off is left at zero. */
-function prepareBlocks({ blocks }: Operator, diagonal: Float64Array): void {
-  const negligible = 1e-15 * largest(diagonal);
-  for (const { firstRow, input, output, scales } of blocks) {
-    input.fill(0);
-    output.fill(0);
-    for (let i = 0; i < scales.length; i++) {
-      const size = Math.abs(diagonal[firstRow + i]);
-      scales[i] = size > negligible ? 1 / size : 0;
-    }
-  }
+  await loop('project', operator.runs.length);
 }
 
 export interface IterationOptions {
   readonly preconditioner: Preconditioner;
-  readonly diagonal: Float64Array;
   /** The norm of the residual at which to stop. */
   readonly target: number;
   readonly maxIterations: number;
 }
 
-/** Iterates on A x = b from zero. The caller checks the true residual. */
+/** Iterates on A x = b from zero. The caller checks the true residual. With multigrid it gives up if the matrix is indefinite. */
 export function conjugateGradients(
   team: Team,
   operator: Operator,
   b: Float64Array,
-  { preconditioner, diagonal, target, maxIterations }: IterationOptions,
+  { preconditioner, target, maxIterations }: IterationOptions,
 ): Promise<{ x: Float64Array; iterations: number }> {
   const chunks = operator.runs.length;
-  const [x, z] = [sharedFloat64(b.length), sharedFloat64(b.length)];
-  const [products, squares] = [sharedFloat64(chunks), sharedFloat64(chunks)];
-  const iteration = { operator, preconditioner, x, r: sharedCopy(b), z, products, squares };
-  const kernels = kernelsOf(operator);
-
+  const [x, products, squares] = [sharedFloat64(b.length), sharedFloat64(chunks), sharedFloat64(chunks)];
+  const iteration = { operator, preconditioner, x, products, squares };
   return inParallel(team, iterationTask, iteration, async (loop) => {
-    prepareBlocks(operator, diagonal);
+    for (const { firstRow, input, output, iterate, right } of operator.blocks) {
+      for (const vector of [input, output, iterate]) vector.fill(0);
+      right.set(b.subarray(firstRow, firstRow + right.length));
+    }
     await loop('advance', chunks, 0);
     const initial = Math.sqrt(sumOf(squares));
-    let previous = Infinity;
-    for (let iterations = 0; ; iterations++) {
+    for (let iterations = 0, previous = Infinity; ; iterations++) {
       const residual = Math.sqrt(sumOf(squares));
-      if (residual <= target || iterations === maxIterations) return { x, iterations };
+      if (residual <= target || iterations >= maxIterations) return { x, iterations };
       team.progress(Math.log(initial / residual) / Math.log(initial / target));
-      const rz =
-        preconditioner === 'jacobi' ? sumOf(products) : await sweepSymmetric(team, iteration, kernels);
+      await precondition(team, loop, iteration);
+      const rz = sumOf(products);
       await loop('redirect', chunks, rz / previous);
       await loop('multiply', chunks);
       const alpha = rz / sumOf(products);
-      if (!Number.isFinite(alpha)) return { x, iterations };
+      if (!Number.isFinite(alpha) || (typeof preconditioner !== 'string' && !(rz > 0 && alpha > 0)))
+        return { x, iterations };
       await loop('advance', chunks, alpha);
       previous = rz;
     }

@@ -5,7 +5,7 @@ export interface RowBlock {
   readonly firstRow: number;
   /** Row firstRow + i has the entries starts[i] to starts[i + 1]. */
   readonly starts: Int32Array;
-  /** Ascending within each row. */
+  /** In no order within a row. */
   readonly columns: Int32Array;
   readonly values: Float64Array;
 }
@@ -27,7 +27,8 @@ export function allocateBlock(
   return {
     firstRow,
     starts: arena.int32(rows + 1),
-    columns: arena.int32(entries),
+    // The kernels read up to four columns past the end.
+    columns: arena.int32(entries + 4).subarray(0, entries),
     values: arena.float64(entries),
   };
 }
@@ -71,48 +72,51 @@ export interface IndexLists {
 
 /** Adds dense blocks to a matrix that has their entries. Item i belongs to the i-th list of rows and of columns. */
 export class DenseAdder {
-  /** The item's columns in ascending order, and the place of each in its list. */
-  private readonly sorted: Int32Array;
-  private readonly places: Int32Array;
+  /** For each row its first place in the current lists, plus one, and for each such place the next. */
+  private readonly heads: Int32Array;
+  private readonly links: Int32Array;
+  private readonly touched: Int32Array;
+  /** For each column: its entry in the current row. */
+  private readonly entries: Int32Array;
 
   constructor(
     private readonly matrix: SparseMatrix,
     private readonly rows: IndexLists,
     private readonly columns: IndexLists,
+    mostItems: number,
   ) {
-    this.sorted = new Int32Array(columns.size);
-    this.places = new Int32Array(columns.size);
+    this.heads = new Int32Array(matrix.rowCount);
+    this.entries = new Int32Array(matrix.columnCount);
+    this.links = new Int32Array(mostItems * rows.size);
+    this.touched = new Int32Array(mostItems * rows.size + 1);
   }
 
-  /** The block lies by rows in `dense`, from `at` on. */
-  add(item: number, dense: Float64Array, at: number): void {
-    const { sorted, places } = this;
+  /** The blocks of the items `from` to `to` lie in `dense`, by rows. They are added a row of the matrix at a time, which needs no search. */
+  add(from: number, to: number, dense: Float64Array): void {
+    const { heads, links, touched } = this;
     const { indices, size } = this.rows;
-    const width = sorted.length;
-    this.sortColumns(item);
-    for (let i = 0; i < size; i++) {
-      const row = indices[item * size + i];
-      const { firstRow, starts, columns, values } = blockOf(this.matrix, row);
-      const source = at + i * width;
-      for (let j = 0, entry = starts[row - firstRow]; j < width; j++) {
-        while (columns[entry] < sorted[j]) entry++;
-        values[entry] += dense[source + places[j]];
-      }
+    let count = 0;
+    for (let place = (to - from) * size - 1; place >= 0; place--) {
+      const row = indices[from * size + place];
+      touched[count] = row;
+      count += Number(heads[row] === 0);
+      links[place] = heads[row];
+      heads[row] = place + 1;
     }
+    for (let i = count - 1; i >= 0; i--) this.addRow(touched[i], from, dense);
   }
 
-  private sortColumns(item: number): void {
-    const { sorted, places } = this;
+  private addRow(row: number, from: number, dense: Float64Array): void {
+    const { heads, links, entries } = this;
     const { indices, size } = this.columns;
-    for (let i = 0; i < size; i++) {
-      const column = indices[item * size + i];
-      let j = i;
-      for (; j > 0 && sorted[j - 1] > column; j--) {
-        sorted[j] = sorted[j - 1];
-        places[j] = places[j - 1];
-      }
-      sorted[j] = column;
-      places[j] = i;
+    const height = this.rows.size;
+    const { firstRow, starts, columns, values } = blockOf(this.matrix, row);
+    for (let k = starts[row - firstRow], end = starts[row - firstRow + 1]; k < end; k++)
+      entries[columns[k]] = k;
+    for (let place = heads[row] - 1; place >= 0; place = links[place] - 1) {
+      const first = (from + ((place / height) | 0)) * size;
+      for (let j = 0; j < size; j++) values[entries[indices[first + j]]] += dense[place * size + j];
     }
+    heads[row] = 0;
   }
 }

@@ -35,7 +35,7 @@ function resident(block: RowBlock, columnCount: number): [RowBlock, Arena] {
 
 /**
  * The vectors lie in the spare room of the matrix's arenas, so all operators of one matrix share
- * them. They hold nothing from one parallel region to the next.
+ * them. Two solves with one matrix must therefore take turns.
  */
 export function bindOperator(matrix: SparseMatrix): Operator {
   const blocks = matrix.blocks.map((original) => {
@@ -68,6 +68,47 @@ export function multiplyRun(
     addressOf(input),
     addressOf(output),
   );
+}
+
+/** An unknown whose diagonal entry is negligible is left as it is. */
+export function setScales(
+  { blocks }: Operator,
+  diagonal: Float64Array,
+  negligible: (row: number) => number,
+): void {
+  for (const { firstRow, scales } of blocks) {
+    for (let i = 0; i < scales.length; i++) {
+      const size = Math.abs(diagonal[firstRow + i]);
+      scales[i] = size > negligible(firstRow + i) ? 1 / size : 0;
+    }
+  }
+}
+
+/** Copies a run of the iterate to the other blocks. */
+export function shareRun({ blocks }: Operator, { block, from, to }: RowRun): void {
+  const { firstRow, iterate } = blocks[block];
+  for (const other of blocks)
+    if (other.iterate !== iterate)
+      other.iterate.set(iterate.subarray(firstRow + from, firstRow + to), firstRow + from);
+}
+
+/** Gauss-Seidel on one run, in steps of +1 or -1. */
+export function relaxRun(operator: Operator, kernels: readonly Kernels[], run: RowRun, step: number): void {
+  const { block, from, to } = run;
+  const { firstRow, starts, columns, values, iterate, right, scales } = operator.blocks[block];
+  kernels[block].relaxRows(
+    addressOf(starts),
+    addressOf(columns),
+    addressOf(values),
+    step > 0 ? from : to - 1,
+    to - from,
+    step,
+    addressOf(iterate),
+    addressOf(iterate) + 8 * firstRow,
+    addressOf(right),
+    addressOf(scales),
+  );
+  shareRun(operator, run);
 }
 
 const productTask = defineTask('product', (operator: Operator) => {

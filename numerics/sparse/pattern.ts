@@ -43,40 +43,26 @@ function repeatsPrevious(incidences: readonly Incidence[], row: number): boolean
   return true;
 }
 
-/** Writes the row's distinct columns to `found`, from `at` on, and returns where they end. */
+/** Writes the row's distinct columns to `found`, and returns their number. It has no branch to mispredict. */
 function collectColumns(
   incidences: readonly Incidence[],
   row: number,
   seen: Int32Array,
   found: Int32Array,
-  at: number,
 ): number {
-  let end = at;
+  let end = 0;
   for (const { starts, items, columns } of incidences) {
     const { indices, size } = columns;
     for (let k = starts[row]; k < starts[row + 1]; k++) {
       for (let j = items[k] * size, last = j + size; j < last; j++) {
         const column = indices[j];
-        if (seen[column] === row + 1) continue;
+        found[end] = column;
+        end += Number(seen[column] !== row + 1);
         seen[column] = row + 1;
-        found[end++] = column;
       }
     }
   }
   return end;
-}
-
-export function sortRange(values: Int32Array, from: number, to: number): void {
-  if (to - from > 32) {
-    values.subarray(from, to).sort();
-    return;
-  }
-  for (let i = from + 1; i < to; i++) {
-    const value = values[i];
-    let j = i;
-    for (; j > from && values[j - 1] > value; j--) values[j] = values[j - 1];
-    values[j] = value;
-  }
 }
 
 interface PatternData {
@@ -88,13 +74,13 @@ interface PatternData {
 
 const patternTask = defineTask('pattern', ({ incidences, chunks, lengths, matrix }: PatternData) => {
   const seen = new Int32Array(matrix.columnCount);
-  const found = new Int32Array(matrix.columnCount);
+  const found = new Int32Array(matrix.columnCount + 1);
   return {
     count(chunk: number): void {
       const [from, to] = [chunkStart(chunks, chunk), chunkStart(chunks, chunk + 1)];
       for (let row = from; row < to; row++) {
         const repeats = row > from && repeatsPrevious(incidences, row);
-        lengths[row] = repeats ? lengths[row - 1] : collectColumns(incidences, row, seen, found, 0);
+        lengths[row] = repeats ? lengths[row - 1] : collectColumns(incidences, row, seen, found);
       }
     },
     fill(chunk: number): void {
@@ -105,7 +91,8 @@ const patternTask = defineTask('pattern', ({ incidences, chunks, lengths, matrix
         if (row > from && row > firstRow && repeatsPrevious(incidences, row)) {
           columns.copyWithin(start, start - lengths[row], start);
         } else {
-          sortRange(columns, start, collectColumns(incidences, row, seen, columns, start));
+          for (let k = collectColumns(incidences, row, seen, found) - 1; k >= 0; k--)
+            columns[start + k] = found[k];
         }
       }
     },
@@ -130,7 +117,7 @@ export async function zeroMatrix(
   rowCount: number,
   columnCount: number,
   couplings: readonly Couplings[],
-  blockEntries = 2 ** 26,
+  blockEntries = 2 ** 27,
 ): Promise<SparseMatrix> {
   const incidences: Incidence[] = [];
   for (const each of couplings) incidences.push(await incidenceOf(team, each, rowCount));

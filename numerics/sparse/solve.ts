@@ -8,9 +8,11 @@ import type { Factor } from './cholesky/factor.js';
 import { factorise } from './cholesky/factorise.js';
 import { type Schedule, scheduleFronts } from './cholesky/schedule.js';
 import { solveFactored } from './cholesky/sweeps.js';
-import { conjugateGradients, type Preconditioner } from './conjugate-gradients.js';
+import { conjugateGradients } from './conjugate-gradients.js';
 import type { SparseMatrix } from './matrix.js';
-import { bindOperator, type Operator, residualOf } from './operator.js';
+import { buildHierarchy } from './multigrid/hierarchy.js';
+import type { Transfer } from './multigrid/transfer.js';
+import { bindOperator, type Operator, residualOf, setScales } from './operator.js';
 import type { RowSummary } from './row-summary.js';
 
 export interface System {
@@ -84,26 +86,47 @@ async function refine(
   };
 }
 
-export function solveIteratively(
+export interface Iterating {
+  readonly method: 'jacobi' | 'sgs' | 'multigrid';
+  readonly maxIterations: number;
+  readonly guess?: Float64Array;
+  /** For multigrid, if the unknowns have a degree above 1: the prolongation from that degree. */
+  readonly linear?: Transfer;
+}
+
+/** Returns nothing if multigrid finds the matrix indefinite. */
+export async function solveIteratively(
   team: Team,
   system: System,
-  preconditioner: Preconditioner,
-  maxIterations: number,
-  guess?: Float64Array,
-): Promise<Solution> {
-  const operator = bindOperator(system.matrix);
-  const { diagonal } = system.summary;
+  { method, maxIterations, guess, linear }: Iterating,
+): Promise<Solution | undefined> {
+  const { matrix, summary } = system;
+  const operator = bindOperator(matrix);
+  const negligible = 1e-15 * largest(summary.diagonal);
+  if (method !== 'multigrid') setScales(operator, summary.diagonal, () => negligible);
+  const preconditioner =
+    method === 'multigrid' ? await buildHierarchy(team, operator, matrix, summary, linear) : method;
+  if (process.env.DBG && typeof preconditioner === 'object')
+    console.error(
+      performance.now(),
+      preconditioner
+        .map((l) =>
+          [
+            l.residual.length,
+            l.operator.blocks[0].values.length,
+            l.colours.length,
+            l.prolongation?.starts.at(-1),
+          ].join('/'),
+        )
+        .join(' '),
+    );
+  if (preconditioner === undefined) return undefined;
   return refine(
     team,
     system,
     operator,
     (r, target, spent) =>
-      conjugateGradients(team, operator, r, {
-        preconditioner,
-        diagonal,
-        target,
-        maxIterations: maxIterations - spent,
-      }),
+      conjugateGradients(team, operator, r, { preconditioner, target, maxIterations: maxIterations - spent }),
     guess,
   );
 }

@@ -31,6 +31,8 @@ export async function bundle(): Promise<void> {
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
     },
+    // This also writes constants in place. Bundling makes them variables, which inner loops would load at each use.
+    minifySyntax: true,
     metafile: true,
     logLevel: 'warning',
   });

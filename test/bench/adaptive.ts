@@ -18,7 +18,9 @@ export function adaptive(repeats: number): void {
         .filter(({ id }) => /^cycle\/(estimate|mark|refine)/.test(id))
         .reduce((total, node) => total + node.seconds, 0);
       // The sphere's uniform band has `perSquare` unknowns for each cells².
-      const same = typical(uniform, { cells: Math.round(Math.sqrt(Number(outputs.dofs) / perSquare)) });
+      const same = typical(uniform, {
+        cells: 2 * Math.round(Math.sqrt(Number(outputs.dofs) / perSquare) / 2),
+      });
       return [
         name,
         Number(outputs.dofs).toLocaleString('en'),

@@ -6,7 +6,16 @@ import { run } from '../../index.js';
 import type { Mesh } from '../../nodes/mesh/mesh.js';
 import { adapt, slopeOf, spreadOf } from '../fixtures/history.js';
 import { SHIFTED_BOX, SPHERE, singularProblem, TORUS, TORUS_AREA } from '../fixtures/problems.js';
-import { expectNear, expectWithin, orderOf, refine, refusal, solve, warningsOf } from '../fixtures/runs.js';
+import {
+  expectBetween,
+  expectNear,
+  expectWithin,
+  orderOf,
+  refine,
+  refusal,
+  solve,
+  warningsOf,
+} from '../fixtures/runs.js';
 import { ROOT, tracefem } from '../fixtures/workspace.js';
 
 const UNIFORM = 'laplace-beltrami-cubes';
@@ -55,13 +64,19 @@ describe.each(STABILISATIONS)('with %s', (stabilization) => {
         levelset: 'r - 1',
         degree,
         stabilization,
-        rho: degree === 2 && stabilization === 'gradient-jump' ? 0.1 : 10,
+        rho: degree === 2 && stabilization === 'gradient-jump' ? 0.001 : 10,
       },
       cells,
     );
     expectNear(orderOf(coarse.l2, fine.l2), degree + 1, 0.3);
     expectNear(orderOf(coarse.h1, fine.h1), degree, 0.3);
   });
+});
+
+test('at degree 2 with jumps of weight 10, the orders lie between the optimal ones and 4', async () => {
+  const [coarse, fine] = await refine(UNIFORM, { ...problem(1), stabilization: 'gradient-jump' }, [32, 64]);
+  expectBetween(orderOf(coarse.l2, fine.l2), 2.7, 4);
+  expectBetween(orderOf(coarse.h1, fine.h1), 1.7, 4);
 });
 
 test.each([0.4, 0.7])('on uniform meshes the order is λ = %f', async (lambda) => {

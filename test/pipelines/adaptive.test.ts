@@ -99,13 +99,14 @@ test.each([2, 3, 4, 5])('degree %i has its order on graded meshes', async (degre
   const { history } = await adapt('adaptive', {
     ...SPHERE,
     box: SHIFTED_BOX,
-    cells: 10,
+    cells: 11,
     exact: 'exp(2*x)*y',
     reaction: 1,
     degree,
-    maxDofs: 12_000 * degree,
+    marking: 'all',
+    maxPasses: 2,
   });
-  expectWithin(slopeOf(history, 'h1', 0), -degree / 2, 0.3);
+  expectWithin(slopeOf(history, 'h1', 0), -degree / 2, 0.2);
   expect(spreadOf(history.map(({ estimate, h1 }) => estimate / h1))).toBeLessThan(3);
 });
 

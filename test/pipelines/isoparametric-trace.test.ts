@@ -120,7 +120,7 @@ test.each(['cholesky', 'cg-jacobi', 'cg-sgs'] as const)(
       matrix: p.add('matrix', 'assemble.matrix', { on, trial: { u: space }, test: { v: space }, form })
         .matrix,
       load: p.add('load', 'assemble.vector', { on, test: { v: space }, form: '(x*y^2 + z^3)*v*ds' }).vector,
-      mean: p.add('mean', 'assemble.vector', { on, test: { v: space }, form: 'v*ds' }).vector,
+      on,
       solver,
     });
     p.output('integral', p.add('integral', 'integrate', { on, with: { u: solution }, form: 'u*ds' }).value);

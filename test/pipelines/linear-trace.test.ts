@@ -67,6 +67,6 @@ test('the matrix is symmetric with the constants and the level set in its kernel
   expect(Math.max(...entries.values())).toBeGreaterThan(0.1);
   for (const vector of [phi.values.map(() => 1), phi.values])
     expect(Math.max(...times(matrix, vector).map(Math.abs))).toBeLessThan(1e-12);
-  const right = consistentLoad(load, new Int32Array(load.values.length), weights.values, () => {});
+  const { right } = consistentLoad(load, new Int32Array(load.values.length), weights.values, () => {});
   expect(Math.abs(sumOf(right))).toBeLessThan(1e-12);
 });

@@ -2,7 +2,7 @@
 // A table has one column of per-point values for each basis function.
 import { COLUMN_BYTES } from '../layout';
 import { multiplyAdd } from './dense';
-import { mulAdd, total } from './pair';
+import { mulAdd, total, totals } from './pair';
 
 /** The offset in a column of a cell's first point. */
 function startOf(starts: usize, cell: i32): usize {
@@ -104,6 +104,69 @@ function packWeighted(
   }
 }
 
+/** Adds one row of a 4×4 block: the sums over the lanes of a, b, c and d. */
+function addFour(row: usize, a: v128, b: v128, c: v128, d: v128): void {
+  v128.store(row, f64x2.add(v128.load(row), totals(a, b)));
+  v128.store(row, f64x2.add(v128.load(row, 16), totals(c, d)), 16);
+}
+
+/** The lower triangle of a linear element's matrix, from the points `start` to `end`. It fits the registers, so nothing is packed. */
+function addLinearElement(
+  matrix: usize,
+  rowStride: usize,
+  start: usize,
+  end: usize,
+  derivatives: i32,
+  terms: usize,
+): void {
+  const zero = f64x2.splat(0);
+  let s00 = zero;
+  let s10 = zero;
+  let s11 = zero;
+  let s20 = zero;
+  let s21 = zero;
+  let s22 = zero;
+  let s30 = zero;
+  let s31 = zero;
+  let s32 = zero;
+  let s33 = zero;
+  for (let at = start; at < end; at += 16) {
+    let next = 0;
+    for (let a = 0; a < derivatives; a++) {
+      const test = addressAt(terms, next++) + at;
+      let w0 = zero;
+      let w1 = zero;
+      let w2 = zero;
+      let w3 = zero;
+      for (let count = addressAt(terms, next++); count > 0; count--) {
+        const weight = v128.load(addressAt(terms, next++) + at);
+        const trial = addressAt(terms, next++) + at;
+        w0 = mulAdd(w0, weight, v128.load(trial));
+        w1 = mulAdd(w1, weight, v128.load(trial, COLUMN_BYTES));
+        w2 = mulAdd(w2, weight, v128.load(trial, 2 * COLUMN_BYTES));
+        w3 = mulAdd(w3, weight, v128.load(trial, 3 * COLUMN_BYTES));
+      }
+      s00 = mulAdd(s00, v128.load(test), w0);
+      let v = v128.load(test, COLUMN_BYTES);
+      s10 = mulAdd(s10, v, w0);
+      s11 = mulAdd(s11, v, w1);
+      v = v128.load(test, 2 * COLUMN_BYTES);
+      s20 = mulAdd(s20, v, w0);
+      s21 = mulAdd(s21, v, w1);
+      s22 = mulAdd(s22, v, w2);
+      v = v128.load(test, 3 * COLUMN_BYTES);
+      s30 = mulAdd(s30, v, w0);
+      s31 = mulAdd(s31, v, w1);
+      s32 = mulAdd(s32, v, w2);
+      s33 = mulAdd(s33, v, w3);
+    }
+  }
+  addFour(matrix, s00, zero, zero, zero);
+  addFour(matrix + rowStride, s10, s11, zero, zero);
+  addFour(matrix + 2 * rowStride, s20, s21, s22, zero);
+  addFour(matrix + 3 * rowStride, s30, s31, s32, s33);
+}
+
 /**
  * Adds Σ_points BᵀDB to each cell's matrix, only its lower triangle if `lower`. `terms` lists
  * addresses: for each of the `derivatives` of the test functions its table and its number of terms,
@@ -125,6 +188,11 @@ export function addElementMatrices(
   for (let cell = 0; cell < cells; cell++) {
     const start = startOf(starts, cell);
     const bytes = startOf(starts, cell + 1) - start;
+    if (lower && rows === 4) {
+      addLinearElement(matrix, rowStride, start, start + bytes, derivatives, terms);
+      matrix += cellStride;
+      continue;
+    }
     const stride = bytes * derivatives;
     const tests = workspace;
     const trials = workspace + stride * rows;

@@ -1,26 +1,37 @@
 // Kernels on one block of rows in compressed form. Rows are counted from the block's first.
 import { mulAdd, total } from './pair';
 
-/** The sum of values[k]·x[columns[k]] for k from `from` to `to`. */
+/** The entries of x at two consecutive columns. */
+function gather(x: usize, column: usize): v128 {
+  return v128.load64_lane(x + (load<u32>(column, 4) << 3), v128.load64_zero(x + (load<u32>(column) << 3)), 1);
+}
+
+/**
+ * The sum of values[k]·x[columns[k]] for k from `from` to `to`. It goes by fours, and masks what lies
+ * past the row's end: one loop is mispredicted less often than two.
+ */
 function rowProduct(columns: usize, values: usize, from: usize, to: usize, x: usize): f64 {
   let column = columns + (from << 2);
   let value = values + (from << 3);
-  const end = columns + (to << 2);
   let even = f64x2.splat(0);
   let odd = even;
-  for (; column + 16 <= end; column += 16) {
-    const x0 = v128.load64_zero(x + (load<u32>(column) << 3));
-    const x2 = v128.load64_zero(x + (load<u32>(column, 8) << 3));
-    even = mulAdd(even, v128.load(value), v128.load64_lane(x + (load<u32>(column, 4) << 3), x0, 1));
-    odd = mulAdd(odd, v128.load(value, 16), v128.load64_lane(x + (load<u32>(column, 12) << 3), x2, 1));
+  let left = (to - from) as i32;
+  for (; left > 4; left -= 4) {
+    even = mulAdd(even, v128.load(value), gather(x, column));
+    odd = mulAdd(odd, v128.load(value, 16), gather(x, column + 8));
+    column += 16;
     value += 32;
   }
-  let sum = total(f64x2.add(even, odd));
-  for (; column < end; column += 4) {
-    sum += load<f64>(value) * load<f64>(x + (load<u32>(column) << 3));
-    value += 8;
-  }
-  return sum;
+  const count = i64x2.splat(left);
+  even = f64x2.add(
+    even,
+    v128.and(i64x2.gt_s(count, i64x2(0, 1)), f64x2.mul(v128.load(value), gather(x, column))),
+  );
+  odd = f64x2.add(
+    odd,
+    v128.and(i64x2.gt_s(count, i64x2(2, 3)), f64x2.mul(v128.load(value, 16), gather(x, column + 8))),
+  );
+  return total(f64x2.add(even, odd));
 }
 
 /** y = A x in the rows `from` to `to`. */

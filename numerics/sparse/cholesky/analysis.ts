@@ -6,7 +6,7 @@
 import { sharedCopy, sharedInt32 } from '../../parallel/shared.js';
 import { inSlices, type Team } from '../../parallel/team.js';
 import { blockOf, type SparseMatrix } from '../matrix.js';
-import { sortRange } from '../pattern.js';
+
 import { BELOW_END, type Dissection, dissect, FROM, REST_END, TO } from './dissection.js';
 import { type Groups, groupRows } from './groups.js';
 
@@ -74,6 +74,19 @@ function treeOf({ levels }: Dissection): Tree {
   };
   visit(0);
   return { groupStarts, subtreeStarts };
+}
+
+function sortRange(values: Int32Array, from: number, to: number): void {
+  if (to - from > 32) {
+    values.subarray(from, to).sort();
+    return;
+  }
+  for (let i = from + 1; i < to; i++) {
+    const value = values[i];
+    let j = i;
+    for (; j > from && values[j - 1] > value; j--) values[j] = values[j - 1];
+    values[j] = value;
+  }
 }
 
 /** The borders in terms of places in `order`: the later neighbours of a front and its children's borders. */
