@@ -4,9 +4,10 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { implementationOf } from '../graph/define-node.js';
 import { causeOf } from '../graph/errors.js';
+import { sha256 } from '../graph/hash.js';
 import { quote } from '../graph/json.js';
 import { inputError } from '../graph/load/item.js';
-import { sha256 } from '../graph/load/load.js';
+
 import type { Library, NodeType } from '../graph/node.js';
 import { type OptionNames, placeOf, plan, withNodeTypes } from '../graph/start.js';
 import type { Plan } from '../graph/study/plan.js';

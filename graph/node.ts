@@ -41,8 +41,8 @@ export interface Library {
   readonly fileSchemas: { readonly pipeline: Schema; readonly case: Schema; readonly loop: NodeSchema };
   /** What `"$ref": "standard/NAME"` stands for in a parameter. */
   readonly standardParams: Readonly<Record<string, Schema>>;
-  /** Validators that were compiled at build time, by the JSON text of their schema. */
-  readonly validators: ReadonlyMap<string, ValidateFunction>;
+  /** The validator that was compiled at build time for a schema's JSON text, if any. */
+  readonly precompiled: (text: string) => ValidateFunction | undefined;
   /** The first mistake in a formula, or in a definition that it uses. */
   readonly checkFormula: (
     formula: string,

@@ -1,18 +1,26 @@
 /** What the engine is given to run: the node types, the pipelines and the formula language. */
+import { createRequire } from 'node:module';
+import type { ValidateFunction } from 'ajv';
 import { fileSchemas, standardParams } from '../generated/schemas.js';
-import { validators } from '../generated/validators.js';
+import { validatorFiles } from '../generated/validators.js';
+import { sha256 } from '../graph/hash.js';
 import type { Library } from '../graph/node.js';
 import { isReserved, readFormula } from '../numerics/formula/formula.js';
 import { FormulaError } from '../numerics/formula/syntax.js';
 import { packageFile } from '../numerics/package-file.js';
 import { catalogue } from './catalogue.js';
 
+const load = createRequire(packageFile('dist/validators/'));
+
 export const library: Library = {
   folder: packageFile('pipelines'),
   nodeTypes: new Map(catalogue.map((type) => [type.type, type])),
   fileSchemas,
   standardParams,
-  validators,
+  precompiled(text) {
+    const file = validatorFiles.get(sha256(text));
+    return file === undefined ? undefined : (load(`./${file}.cjs`) as ValidateFunction);
+  },
   isReserved,
   checkFormula(formula, definitions) {
     try {

@@ -13,8 +13,10 @@ export function largest(values: Float64Array): number {
   return most;
 }
 
-export function normOf(values: Float64Array): number {
+export function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
-  return Math.sqrt(sum);
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
 }
+
+export const normOf = (values: Float64Array): number => Math.sqrt(dot(values, values));

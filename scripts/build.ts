@@ -14,7 +14,7 @@ function runTool(script: string, args: string): void {
 }
 
 rmSync('dist', { recursive: true, force: true });
-mkdirSync('dist/editor', { recursive: true });
+for (const folder of ['editor', 'validators']) mkdirSync(`dist/${folder}`, { recursive: true });
 
 runTool(
   'assemblyscript/bin/asc.js',

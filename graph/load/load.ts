@@ -1,8 +1,9 @@
 /** From a pipeline file and its parameters to a graph that is ready to run. */
-import { createHash } from 'node:crypto';
+
 import graphlib from 'graphlib';
 import { SettingError } from '../errors.js';
 import { fillPorts, type Graph, type GraphNode, nodeOf, Port } from '../graph.js';
+import { sha256 } from '../hash.js';
 import { mapValues } from '../json.js';
 import type { NodeType, Values } from '../node.js';
 import { blame } from './blame.js';
@@ -13,8 +14,6 @@ import type { Item } from './item.js';
 import { closeLoop, loopsAround, STATE } from './loop.js';
 import { Problems } from './problems.js';
 import { type Settled, settle } from './settings.js';
-
-export const sha256 = (text: string | Uint8Array): string => createHash('sha256').update(text).digest('hex');
 
 interface Linked extends Settled {
   readonly type: NodeType;

@@ -29,7 +29,7 @@ export const validatorKey = (schema: Schema): string => JSON.stringify({ ...sche
 /** Only a user's own schemas need the compiler, which is slow to load. */
 export function validatorFor(library: Library, schema: Schema, place: Place): ValidateFunction {
   const text = validatorKey(schema);
-  let validator = library.validators.get(text) ?? compiled.get(text);
+  let validator = compiled.get(text) ?? library.precompiled(text);
   if (validator === undefined) {
     compiler ??= new (createRequire(import.meta.url)('ajv') as { Ajv: typeof Ajv }).Ajv({
       ...AJV_OPTIONS,
@@ -40,8 +40,8 @@ export function validatorFor(library: Library, schema: Schema, place: Place): Va
     } catch (error) {
       throw inputError(place, `this is not a JSON Schema: ${messageOf(error)}.`);
     }
-    compiled.set(text, validator);
   }
+  compiled.set(text, validator);
   return validator;
 }
 

@@ -9,8 +9,9 @@ import { Failure } from '../errors.js';
 import type { NodeEvent } from '../events.js';
 import { Execution, portKey } from '../execution.js';
 import { fillPorts, type Graph, type GraphNode, type Loop, nodeOf, type Port } from '../graph.js';
+import { sha256 } from '../hash.js';
 import { mapValues } from '../json.js';
-import { sha256 } from '../load/load.js';
+
 import type { NodeContext, Values } from '../node.js';
 import { Film, type Spool } from './frames.js';
 import { Journal, type Page } from './journal.js';

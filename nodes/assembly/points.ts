@@ -9,7 +9,7 @@ import type { Facets } from '../mesh/faces.js';
 import { vertexOf } from '../mesh/mesh.js';
 import { describePoint } from '../shape/shape.js';
 import { Batch, type Domain } from '../space/batch.js';
-import { XI } from '../space/symbols.js';
+import { XI } from '../space/columns.js';
 import type { Integral } from './integral.js';
 import { type Context, isField } from './scope.js';
 

@@ -12,7 +12,7 @@ import { Batch, everyCell } from '../space/batch.js';
 import { type BatchPlan, planBatch } from '../space/batch-plan.js';
 import { elementSize, referenceNodes } from '../space/element.js';
 import { type Field, type Space, vertexField } from '../space/space.js';
-import { XI } from '../space/symbols.js';
+import { XI } from '../space/columns.js';
 import { Chart } from './frame.js';
 import type { MappedGeometry } from './geometry.js';
 

@@ -4,7 +4,7 @@ import { ImplicitRule } from '../../numerics/quadrature/implicit.js';
 import type { Rule } from '../../numerics/quadrature/rules.js';
 import type { Facets } from '../mesh/faces.js';
 import type { Domain } from '../space/batch.js';
-import { DIRECTION, XI } from '../space/symbols.js';
+import { DIRECTION, XI } from '../space/columns.js';
 import { Cut, REFERENCE_VERTICES } from './cut.js';
 import type { ImplicitGeometry, MappedGeometry } from './geometry.js';
 import { cubePolynomials } from './implicit.js';

@@ -7,7 +7,7 @@ import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/
 import { inParallel, type Team } from '../../numerics/parallel/team.js';
 import { TupleTable } from '../../numerics/tuple-table.js';
 import type { Cubes } from '../shape/subdivide.js';
-import { CORNERS, CUBE_OFFSETS, CUBES, SIDE, VERTEX_OFFSETS, VERTICES } from './bricks.js';
+import { CORNERS, CUBE_OFFSETS, CUBES, SIDE, VERTEX_OFFSETS, VERTICES } from './brick-layout.js';
 import { coordinate, type Lattice, splitOf, TETRAHEDRA } from './lattice.js';
 import type { Mesh } from './mesh.js';
 

@@ -20,7 +20,8 @@ import { AXES, dot, multiply, norm, scaled, tangential, transpose } from '../../
 import type { Arena } from '../../numerics/kernels/arena.js';
 import { compileLevelset, Sampler, type Sampling } from '../shape/sampler.js';
 import { describeBox, describePoint, levelsetOf, type Shape } from '../shape/shape.js';
-import { Brick, CORNERS, CUBES, SIDE } from './bricks.js';
+import { CORNERS, CUBES, SIDE } from './brick-layout.js';
+import { Brick } from './bricks.js';
 import { edgeOf, type Lattice } from './lattice.js';
 
 /** The largest principal curvature or, if that is more, a quarter of the level set's relative bending along the normal. */

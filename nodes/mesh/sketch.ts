@@ -2,7 +2,8 @@
 import { withScratch } from '../../numerics/kernels/arena.js';
 import { Sampler, samplingOf } from '../shape/sampler.js';
 import type { Shape } from '../shape/shape.js';
-import { Brick, CUBES, countOf, findBricks } from './bricks.js';
+import { CUBES } from './brick-layout.js';
+import { Brick, countOf, findBricks } from './bricks.js';
 import { type Sketch, withinMemory } from './budget.js';
 import { latticeOf } from './lattice.js';
 import type { Corners } from './mesh.js';

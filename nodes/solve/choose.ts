@@ -2,14 +2,9 @@
 import { Failure, SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
+import { doubled, planFactor, solveDirectly } from '../../numerics/sparse/direct.js';
 import { entryCount } from '../../numerics/sparse/matrix.js';
-import {
-  planFactor,
-  type Solution,
-  type System,
-  solveDirectly,
-  solveIteratively,
-} from '../../numerics/sparse/solve.js';
+import { type Solution, type System, solveIteratively } from '../../numerics/sparse/solve.js';
 import { type Layout, unknownsOf } from '../assembly/layout.js';
 import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
 import { type Field, nodesPerCell, type Space } from '../space/space.js';
@@ -113,8 +108,14 @@ export async function solveSystem(
     if (!isFree) throw new Failure(`${INDEFINITE}. Check those.`);
   }
 
-  const plan = await planFactor(context, system.matrix, pointsOf(layout));
-  const bytes = plan.bytes + 12 * entryCount(system.matrix);
+  const held = 12 * entryCount(system.matrix);
+  let plan = await planFactor(context, system.matrix, pointsOf(layout));
+  if (plan.analysis.size === 4 && held + plan.bytes <= memoryLimit()) {
+    const solution = await solveDirectly(context, system, plan, pins);
+    if (solution) return solution;
+    plan = doubled(plan);
+  }
+  const bytes = held + plan.bytes;
   if (bytes <= memoryLimit()) {
     const solution = await solveDirectly(context, system, plan, pins);
     if (solution) return solution;

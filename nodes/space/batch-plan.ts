@@ -1,19 +1,14 @@
 /** Lays out what a batch needs to evaluate some expressions. A plan is plain data, and crosses threads. */
-import { compile, type Input, type Program } from '../../numerics/formula/compile.js';
+import { compile, type Program } from '../../numerics/formula/compile.js';
 import { partial } from '../../numerics/formula/derivative.js';
 import { type Expr, variable, variablesOf } from '../../numerics/formula/expression.js';
+import type { Input } from '../../numerics/formula/steps.js';
 import { AXES } from '../../numerics/formula/tensor.js';
 import type { Corners } from '../mesh/mesh.js';
+import { GIVEN_COLUMNS } from './columns.js';
 import { elementSize, lagrangeBasis } from './element.js';
 import type { Field } from './space.js';
-import {
-  basisDegreeOf,
-  type Derivative,
-  GIVEN_COLUMNS,
-  type Meaning,
-  type Symbols,
-  type Tabulated,
-} from './symbols.js';
+import { basisDegreeOf, type Derivative, type Meaning, type Symbols, type Tabulated } from './symbols.js';
 
 /** A field whose coefficients are copied to the cell's numbers, from `slot` on, component by component. */
 export interface Gather {

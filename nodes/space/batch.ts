@@ -8,7 +8,7 @@ import type { Kernels } from '../../numerics/kernels/kernels.js';
 import { BATCH_POINTS, COLUMN_BYTES, COLUMN_LENGTH } from '../../numerics/kernels/layout.js';
 import { constraintOf, interpolateHanging } from '../mesh/hanging.js';
 import type { BatchPlan, Gather } from './batch-plan.js';
-import { GIVEN_COLUMNS, WEIGHT, XI } from './symbols.js';
+import { GIVEN_COLUMNS, WEIGHT, XI } from './columns.js';
 
 const MAX_ITEMS = BATCH_POINTS / 2;
 
@@ -72,7 +72,7 @@ export class Batch {
   }
 
   addPoint(a: number, b: number, c: number, weight: number): void {
-    this.setVector(XI[0], a, b, c);
+    this.setVector(0, a, b, c);
     this.columns[WEIGHT * COLUMN_LENGTH + this.pointCount++] = weight;
   }
 

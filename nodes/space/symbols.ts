@@ -7,16 +7,11 @@ import { differentiate } from '../../numerics/formula/derivative.js';
 import { add, type Expr, mul, ONE, sub, sum, variable, ZERO } from '../../numerics/formula/expression.js';
 import { AXES, type Vector } from '../../numerics/formula/tensor.js';
 import type { Corners } from '../mesh/mesh.js';
+import { DIRECTION, WEIGHT, XI } from './columns.js';
 import type { Field } from './space.js';
 
 /** How often a function is differentiated along each reference axis. */
 export type Derivative = readonly number[];
-
-/** The columns that a batch is given for each point, by side: ξ, a direction, and the weight. */
-export const XI: readonly number[] = [0, 3];
-export const DIRECTION: readonly number[] = [6, 9];
-export const WEIGHT = 12;
-export const GIVEN_COLUMNS = 13;
 
 /** One scalar block of unknowns of a cell: a component of a trial or test function, on one side. */
 export interface Slot {

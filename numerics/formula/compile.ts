@@ -6,14 +6,12 @@
  * number of them. What depends on the cell alone is computed once, for two cells at a time. So the
  * numbers of an odd last cell must be followed by room for one more.
  */
-import { COLUMN_BYTES } from '../kernels/layout.js';
-import { type Expr, fold } from './expression.js';
+import { COLUMN_BYTES, HANDOVER_START, HANDOVER_VALUES } from '../kernels/layout.js';
+import type { Expr } from './expression.js';
 import { inlineFunctions } from './inline.js';
+import { distinctSteps, type Input, type Step, splitIntoStages } from './steps.js';
 import { FormulaError } from './syntax.js';
 import { encodeModule, ifElse, instruction as op, loopWhile } from './wasm.js';
-
-/** Where a variable is found: in a column of per-point values, or in the numbers of the cell. */
-export type Input = { readonly column: number } | { readonly slot: number };
 
 export type Program = WebAssembly.Module;
 
@@ -30,43 +28,11 @@ export type ProgramRun = (
 const MAX_STEPS = 400_000;
 const MAX_LOCALS = 49_000;
 
-interface Step {
-  readonly expr: Expr;
-  readonly args: readonly Step[];
-  readonly id: number;
-  readonly input: Input | undefined;
-  readonly perPoint: boolean;
-  /** How many readers in the loop over points have not been emitted yet. */
-  readers: number;
-  local: number;
-}
-
-/** The distinct subexpressions, operands first. */
-function distinctSteps(
-  outputs: readonly Expr[],
-  inputOf: (name: string) => Input,
-): { steps: Step[]; results: Step[] } {
-  const known = new Map<string, Step>();
-  const results = fold<Step>(outputs, (expr, args) => {
-    const ids = args.map((arg) => arg.id);
-    if ((expr.op === 'add' || expr.op === 'mul') && ids[0] > ids[1]) ids.reverse();
-    const key = expr.op === 'constant' ? `${expr.value}` : `${expr.op} ${expr.name}${ids.join()}`;
-    let step = known.get(key);
-    if (step === undefined) {
-      const input = expr.op === 'variable' ? inputOf(expr.name) : undefined;
-      const perPoint = input ? 'column' in input : args.some((arg) => arg.perPoint);
-      step = { expr, args, id: known.size, input, perPoint, readers: 0, local: -1 };
-      for (const arg of args) arg.readers++;
-      known.set(key, step);
-    }
-    return step;
-  });
-  return { steps: [...known.values()], results };
-}
-
 // The parameters of ProgramRun, then the integer locals.
 const [CELL_COUNT, STARTS, CELL_DATA, CELL_STRIDE, INPUTS, OUTPUTS] = [0, 1, 2, 3, 4, 5];
-const [STARTS_END, READ, WRITE, READ_END, NEXT_DATA, PARITY, FIRST_PAIR] = [6, 7, 8, 9, 10, 11, 12];
+const [STARTS_END, READ, WRITE, READ_END, NEXT_DATA, PARITY, HANDOVER, FIRST_PAIR] = [
+  6, 7, 8, 9, 10, 11, 12, 13,
+];
 
 const isComparison = ({ op: kind }: Expr): boolean =>
   kind === 'less' || kind === 'atMost' || kind === 'equal';
@@ -75,18 +41,31 @@ class Emitter {
   readonly imports: { name: string; arity: number }[] = [];
   /** For two cells, a lane each. */
   readonly perCells: number[] = [];
-  readonly perPoint: number[] = [];
+  readonly stages: number[][] = [[]];
+  /** For the values that a later stage reads: their place among those of a pair of points. */
+  readonly handed = new Map<Step, number>();
+  private readonly localOf = new Map<Step, number>();
+  private readonly readers = new Map<Step, number>();
   locals = FIRST_PAIR;
   private readonly spare: number[] = [];
 
   /** For the values of cells that points use: the local that has the current cell's in both lanes. */
   private readonly spread = new Map<Step, number>();
 
+  constructor(steps: readonly Step[]) {
+    for (const { args } of steps)
+      for (const arg of args) this.readers.set(arg, (this.readers.get(arg) ?? 0) + 1);
+  }
+
+  private get(step: Step): number[] {
+    return op.get(this.localOf.get(step) ?? NaN);
+  }
+
   /** The code that turns to the first or the second of the two cells. */
   selectCell(lane: number): number[] {
     return [...this.spread].flatMap(([step, local]) => [
-      ...op.get(step.local),
-      ...op.get(step.local),
+      ...this.get(step),
+      ...this.get(step),
       ...op.spread(lane),
       ...op.set(local),
     ]);
@@ -106,19 +85,35 @@ class Emitter {
       const own = [...op.get(CELL_DATA), ...op.loadTwice(8 * input.slot)];
       return perPoint ? own : [...op.get(NEXT_DATA), ...own, ...op.loadLane(8 * input.slot, 1)];
     }
-    if (step.perPoint || !perPoint) return op.get(step.local);
+    if (step.perPoint && step.stage < this.stages.length - 1)
+      return [...op.get(HANDOVER), ...op.loadPair(16 * (this.handed.get(step) ?? NaN))];
+    if (step.perPoint || !perPoint) return this.get(step);
     if (!this.spread.has(step)) this.spread.set(step, this.locals++);
     return op.get(this.spread.get(step) ?? NaN);
   }
 
-  emit(step: Step): void {
-    if (step.args.length === 0) return;
-    const code = this.compute(step);
-    for (const arg of step.args) {
-      if (--arg.readers === 0 && arg.perPoint && arg.local >= 0) this.spare.push(arg.local);
+  /** Computes the step, and writes it to the given columns. */
+  emit(step: Step, columns: readonly number[]): void {
+    const points = (this.stages[Math.max(step.stage, this.stages.length - 1)] ??= []);
+    if (step.args.length > 0) {
+      const code = this.compute(step);
+      for (const arg of step.args) this.release(arg);
+      const local = (step.perPoint ? this.spare.pop() : undefined) ?? this.locals++;
+      this.localOf.set(step, local);
+      (step.perPoint ? points : this.perCells).push(...code, ...op.set(local));
+      if (step.perPoint && step.lastStage > step.stage) {
+        points.push(...op.get(HANDOVER), ...op.get(local), ...op.storePair(16 * this.handed.size));
+        this.handed.set(step, this.handed.size);
+      }
     }
-    step.local = (step.perPoint ? this.spare.pop() : undefined) ?? this.locals++;
-    (step.perPoint ? this.perPoint : this.perCells).push(...code, ...op.set(step.local));
+    for (const column of columns)
+      points.push(...op.get(WRITE), ...this.read(step, true), ...op.storePair(column * COLUMN_BYTES));
+  }
+
+  private release(step: Step): void {
+    const [left, local] = [(this.readers.get(step) ?? NaN) - 1, this.localOf.get(step)];
+    this.readers.set(step, left);
+    if (left === 0 && step.perPoint && local !== undefined) this.spare.push(local);
   }
 
   private compute({ expr, args, perPoint }: Step): number[] {
@@ -176,17 +171,28 @@ function loops(emitter: Emitter): number[] {
     emitter.perCells,
     emitter.selectCell(0),
   );
-  const points = emitter.perPoint.concat(advance(READ, op.integer(16)), advance(WRITE, op.integer(16)));
+  const pointLoop = (code: readonly number[]): number[] =>
+    address(READ, INPUTS, start(0), 8).concat(
+      address(WRITE, OUTPUTS, start(0), 8),
+      op.integer(HANDOVER_START),
+      op.set(HANDOVER),
+      loopWhile(
+        below(READ, READ_END),
+        code.concat(
+          advance(READ, op.integer(16)),
+          advance(WRITE, op.integer(16)),
+          advance(HANDOVER, op.integer(16 * emitter.handed.size)),
+        ),
+      ),
+    );
   const cell = ifElse(
     [...op.get(PARITY), ...op.integer(1), ...op.integerAnd],
     emitter.selectCell(1),
     pair,
   ).concat(
     advance(PARITY, op.integer(1)),
-    address(READ, INPUTS, start(0), 8),
-    address(WRITE, OUTPUTS, start(0), 8),
     address(READ_END, INPUTS, start(4), 8),
-    loopWhile(below(READ, READ_END), points),
+    ...emitter.stages.map(pointLoop),
     advance(STARTS, op.integer(4)),
     advance(CELL_DATA, op.get(CELL_STRIDE)),
   );
@@ -201,19 +207,11 @@ const recent = new Map<string, Program>();
 /** A program that writes `outputs` to consecutive columns. */
 export function compile(outputs: readonly Expr[], inputOf: (name: string) => Input): Program {
   const { steps, results } = distinctSteps(inlineFunctions(outputs), inputOf);
-  const emitter = new Emitter();
+  splitIntoStages(steps, HANDOVER_VALUES);
+  const emitter = new Emitter(steps);
   const columnsOf = new Map<Step, number[]>();
   results.forEach((step, column) => columnsOf.set(step, [...(columnsOf.get(step) ?? []), column]));
-  for (const step of steps.slice(0, MAX_STEPS)) {
-    emitter.emit(step);
-    for (const column of columnsOf.get(step) ?? []) {
-      emitter.perPoint.push(
-        ...op.get(WRITE),
-        ...emitter.read(step, true),
-        ...op.storePair(column * COLUMN_BYTES),
-      );
-    }
-  }
+  for (const step of steps.slice(0, MAX_STEPS)) emitter.emit(step, columnsOf.get(step) ?? []);
   const body = loops(emitter);
   if (steps.length > MAX_STEPS || emitter.locals > MAX_LOCALS || body.length > 7e6) {
     throw new FormulaError('with their derivatives, the formulas are too large to compile. Simplify them.');

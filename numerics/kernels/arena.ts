@@ -1,11 +1,13 @@
 import type { Program, ProgramRun } from '../formula/compile.js';
-import { noteSharedBytes } from '../parallel/shared.js';
+import { noteArena } from '../parallel/shared.js';
 import { type Kernels, kernelModule } from './kernels.js';
+
+import { BATCH_POINTS, HANDOVER_START, HANDOVER_VALUES } from './layout.js';
 
 const PAGE = 65_536;
 
-/** The kernels' own constants come first. */
-const RESERVED = PAGE;
+/** The kernels' own constants come first, and then the room of programs. */
+const RESERVED = HANDOVER_START + 8 * BATCH_POINTS * HANDOVER_VALUES;
 
 /** What one arena can hold: a WebAssembly memory ends at 4 GiB. */
 export const ARENA_CAPACITY = 2 ** 32 - 2 * RESERVED;
@@ -36,7 +38,7 @@ export class Arena {
   }
 
   static create(bytes: number): Arena {
-    noteSharedBytes(bytes);
+    noteArena();
     const pages = Math.ceil((RESERVED + bytes) / PAGE);
     return new Arena(new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }));
   }
@@ -61,6 +63,10 @@ export class Arena {
   /** Holds what was there before, which in a new arena is zero. */
   float64(length: number): Float64Array {
     return new Float64Array(this.memory.buffer, this.allocate(8 * length), length);
+  }
+
+  float32(length: number): Float32Array {
+    return new Float32Array(this.memory.buffer, this.allocate(4 * length), length);
   }
 
   int32(length: number): Int32Array {

@@ -39,8 +39,17 @@ export interface Kernels {
   ): void;
   firstNotFinite(columns: Address, count: number, points: number): number;
 
-  clearRows(panel: Address, stride: number, update: Address, pivots: number, from: number, to: number): void;
+  clearRows(
+    size: number,
+    panel: Address,
+    stride: number,
+    update: Address,
+    pivots: number,
+    from: number,
+    to: number,
+  ): void;
   addChild(
+    size: number,
     panel: Address,
     stride: number,
     update: Address,
@@ -51,12 +60,28 @@ export interface Kernels {
     places: Address,
     count: number,
   ): void;
-  factorBlock(panel: Address, stride: number, from: number, to: number): number;
-  solveRows(panel: Address, stride: number, firstRow: number, endRow: number, from: number, to: number): void;
-  updateRows(update: Address, panel: Address, stride: number, pivots: number, from: number, to: number): void;
-  packRows(start: Address, stride: number, pivots: number, from: number, to: number): void;
-  sweepForward(packed: Address, pivots: number, rows: number, x: Address): void;
-  sweepBackward(packed: Address, pivots: number, rows: number, x: Address): void;
+  factorBlock(size: number, panel: Address, stride: number, from: number, to: number): number;
+  solveRows(
+    size: number,
+    panel: Address,
+    stride: number,
+    firstRow: number,
+    endRow: number,
+    from: number,
+    to: number,
+  ): void;
+  updateRows(
+    size: number,
+    update: Address,
+    panel: Address,
+    stride: number,
+    pivots: number,
+    from: number,
+    to: number,
+  ): void;
+  packRows(size: number, start: Address, stride: number, pivots: number, from: number, to: number): void;
+  sweepForward(size: number, packed: Address, pivots: number, rows: number, x: Address): void;
+  sweepBackward(size: number, packed: Address, pivots: number, rows: number, x: Address): void;
 
   multiplyRows(
     starts: Address,

@@ -6,3 +6,7 @@ export const BATCH_POINTS = 256;
 /** Doubles from one column of a batch to the next. The slack lets kernels overshoot, and keeps columns in different cache sets. */
 export const COLUMN_LENGTH = 264;
 export const COLUMN_BYTES = 2112;
+
+/** Where the stages of a program leave values for each other, and how many there may be for a pair of points. */
+export const HANDOVER_START = 65_536;
+export const HANDOVER_VALUES = 512;

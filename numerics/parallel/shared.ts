@@ -2,17 +2,20 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-let uncollected = 0;
 let collector: (() => void) | undefined;
+/** Since the last collection: the least resident size that was seen, and the number of new arenas. */
+let [resident, arenas] = [Infinity, 0];
 
-export function noteSharedBytes(bytes: number): void {
-  uncollected += bytes;
+export function noteArena(): void {
+  arenas++;
 }
 
-/** Whether enough shared memory was allocated since the last yes to make a collection worth its time. */
+/** Whether a collection is worth its time. Arenas count too, since each reserves gigabytes of addresses. */
 export function collectionIsDue(): boolean {
-  if (uncollected < 128 * 2 ** 20) return false;
-  uncollected = 0;
+  const now = process.memoryUsage.rss();
+  resident = Math.min(resident, now);
+  if (now < resident + Math.max(2 ** 27, resident / 4) && arenas < 24) return false;
+  [resident, arenas] = [Infinity, 0];
   return true;
 }
 
@@ -28,10 +31,7 @@ export function collectGarbage(): void {
   collector();
 }
 
-export function sharedBuffer(bytes: number): SharedArrayBuffer {
-  noteSharedBytes(bytes);
-  return new SharedArrayBuffer(bytes);
-}
+export const sharedBuffer = (bytes: number): SharedArrayBuffer => new SharedArrayBuffer(bytes);
 
 export const sharedFloat64 = (length: number): Float64Array => new Float64Array(sharedBuffer(8 * length));
 export const sharedInt32 = (length: number): Int32Array => new Int32Array(sharedBuffer(4 * length));

@@ -1,13 +1,7 @@
-/** The solver layer: symmetric systems, by a factorisation or by iteration, always with a check of the true residual. */
-import { ARENA_CAPACITY } from '../kernels/arena.js';
+/** The solver layer: symmetric systems, always with a check of the true residual. */
 import { sharedFloat64 } from '../parallel/shared.js';
 import type { Team } from '../parallel/team.js';
-import { largest, normOf, sumOf } from '../vector.js';
-import { type Analysis, analyse, entriesOf, totalOf } from './cholesky/analysis.js';
-import type { Factor } from './cholesky/factor.js';
-import { factorise } from './cholesky/factorise.js';
-import { type Schedule, scheduleFronts } from './cholesky/schedule.js';
-import { solveFactored } from './cholesky/sweeps.js';
+import { dot, largest, normOf } from '../vector.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import type { SparseMatrix } from './matrix.js';
 import { buildHierarchy } from './multigrid/hierarchy.js';
@@ -43,7 +37,7 @@ type Correction = (
 ) => Promise<{ x: Float64Array; iterations: number }>;
 
 /** Applies corrections for as long as the true residual is too large and still falls. */
-async function refine(
+export async function refine(
   team: Team,
   system: System,
   operator: Operator,
@@ -53,7 +47,8 @@ async function refine(
   const { right, summary, tolerance } = system;
   // Working with a right side of size one keeps the squares of tiny or huge data in range.
   const unit = 2 ** Math.round(Math.log2(largest(right) || 1));
-  const b = right.map((value) => value / unit);
+  const b = new Float64Array(right.length);
+  for (let i = 0; i < b.length; i++) b[i] = right[i] / unit;
   const x = sharedFloat64(b.length);
   const initial = normOf(b);
   let [r, size, iterations]: [Float64Array, number, number] = [b, initial, 0];
@@ -61,7 +56,7 @@ async function refine(
     const start = guess.map((value) => value / unit);
     const rest = await residualOf(team, operator, start, b);
     // A guess is taken only if its energy, -x·(b + r)/2, is below that of zero.
-    if (sumOf(start.map((value, i) => value * (b[i] + rest[i]))) > 0) {
+    if (dot(start, b) + dot(start, rest) > 0) {
       x.set(start);
       [r, size] = [rest, normOf(rest)];
       system.project?.(r);
@@ -76,13 +71,15 @@ async function refine(
     system.project?.(r);
   }
   const residual = size / (initial || 1);
-  const rounding = 1e-15 * normOf(x.map((value, i) => value * summary.absoluteSums[i]));
+  const isRounding = (): boolean =>
+    size <= 1e-15 * normOf(x.map((value, i) => value * summary.absoluteSums[i]));
+  const converged = residual <= tolerance || (residual < 1e-3 && isRounding());
   for (let i = 0; i < x.length; i++) x[i] *= unit;
   return {
     x,
     iterations,
     residual,
-    converged: residual <= tolerance || (size <= rounding && residual < 1e-3),
+    converged,
   };
 }
 
@@ -106,20 +103,7 @@ export async function solveIteratively(
   if (method !== 'multigrid') setScales(operator, summary.diagonal, () => negligible);
   const preconditioner =
     method === 'multigrid' ? await buildHierarchy(team, operator, matrix, summary, linear) : method;
-  if (process.env.DBG && typeof preconditioner === 'object')
-    console.error(
-      performance.now(),
-      preconditioner
-        .map((l) =>
-          [
-            l.residual.length,
-            l.operator.blocks[0].values.length,
-            l.colours.length,
-            l.prolongation?.starts.at(-1),
-          ].join('/'),
-        )
-        .join(' '),
-    );
+
   if (preconditioner === undefined) return undefined;
   return refine(
     team,
@@ -129,54 +113,4 @@ export async function solveIteratively(
       conjugateGradients(team, operator, r, { preconditioner, target, maxIterations: maxIterations - spent }),
     guess,
   );
-}
-
-/** All that is known of a factorisation before it starts. */
-export interface FactorPlan {
-  readonly analysis: Analysis;
-  readonly schedule: Schedule;
-  /** The memory that it needs; infinite if its largest fronts exceed one arena. */
-  readonly bytes: number;
-}
-
-/** `points` gives three coordinates for each unknown. */
-export async function planFactor(
-  team: Team,
-  matrix: SparseMatrix,
-  points: Float64Array,
-): Promise<FactorPlan> {
-  const analysis = await analyse(team, matrix, points);
-  const schedule = scheduleFronts(analysis);
-  const { workspaceBytes } = schedule;
-  const bytes =
-    workspaceBytes > ARENA_CAPACITY ? Infinity : workspaceBytes + 8 * totalOf(analysis, entriesOf);
-  return { analysis, schedule, bytes };
-}
-
-/**
- * `pins` holds one unknown of each part on which constants are in the kernel. Doubling its diagonal
- * entry makes the matrix definite, and leaves a consistent system the solution that is zero there.
- * Returns nothing if the matrix is indefinite.
- */
-export async function solveDirectly(
-  team: Team,
-  system: System,
-  plan: FactorPlan,
-  pins: readonly number[],
-): Promise<Solution | undefined> {
-  const { diagonal } = system.summary;
-  const floor = 1e-6 * largest(diagonal);
-  const attempt = (shift: number): Promise<Factor | undefined> => {
-    const shifts = sharedFloat64(diagonal.length);
-    for (let i = 0; i < shifts.length; i++) shifts[i] = shift * (Math.abs(diagonal[i]) + floor);
-    for (const pin of pins) shifts[pin] = diagonal[pin];
-    return factorise(team, system.matrix, shifts, plan.analysis, plan.schedule);
-  };
-  // A matrix that is only semidefinite has pivots that are round-off. A slight shift lifts them, and refinement undoes it.
-  const factor = (await attempt(0)) ?? (await attempt(1e-13));
-  if (factor === undefined) return undefined;
-  return refine(team, system, bindOperator(system.matrix), async (r) => ({
-    x: await solveFactored(team, factor, r),
-    iterations: 0,
-  }));
 }

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
+import { sha256 } from '../../graph/hash.js';
 import { AJV_OPTIONS, validatorKey } from '../../graph/load/validate.js';
 import type { Schema } from '../../graph/schema.js';
 import { nodeTypesSource } from './node-types.js';
@@ -22,26 +23,23 @@ export function codeHash(root = '.'): string {
   return hash.digest('hex');
 }
 
+/** A file for each, so that a run parses only those that it uses. */
 function writeValidators({ nodeSchemas, standardParams, fileSchemas, pipelineParams }: Schemas): void {
   const all = [nodeSchemas, standardParams, fileSchemas, ...Object.values(pipelineParams)].flatMap(
     (group): unknown[] => Object.values(group),
   );
   const texts = [...new Set(all.map((schema) => validatorKey(schema as Schema)))];
-  const ajv = new Ajv({ ...AJV_OPTIONS, code: { source: true } });
-  texts.forEach((text, i) => ajv.addSchema(JSON.parse(text) as object, `v${i}`));
-  const code = standalone.default(ajv, Object.fromEntries(texts.map((_, i) => [`v${i}`, `v${i}`])));
-  const entries = texts.map((_, i) => `exports.v${i}`).join(', ');
-  write('compiled.cjs', `${code}\nexports.compiled = [${entries}];`);
-  write(
-    'compiled.d.cts',
-    "import type { ValidateFunction } from 'ajv';\nexport declare const compiled: ValidateFunction[];",
-  );
+  const entries = texts.map((text, i) => {
+    const ajv = new Ajv({ ...AJV_OPTIONS, code: { source: true } });
+    writeFileSync(
+      `dist/validators/${i}.cjs`,
+      standalone.default(ajv, ajv.compile(JSON.parse(text) as object)),
+    );
+    return [sha256(text), i];
+  });
   write(
     'validators.ts',
-    `import type { ValidateFunction } from 'ajv';
-import { compiled } from './compiled.cjs';
-const texts: string[] = ${JSON.stringify(texts)};
-export const validators: ReadonlyMap<string, ValidateFunction> = new Map(texts.map((text, i) => [text, compiled[i]]));`,
+    `export const validatorFiles: ReadonlyMap<string, number> = new Map(${JSON.stringify(entries)});`,
   );
 }
 

@@ -213,7 +213,7 @@ export function addElementMatrices(
         );
       }
     }
-    multiplyAdd(
+    multiplyAdd<f64>(
       matrix,
       rowStride,
       0,

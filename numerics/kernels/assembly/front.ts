@@ -1,23 +1,31 @@
 // A front of the multifrontal Cholesky factorisation has `pivots` unknowns to eliminate and a border.
 // Its panel holds the first `pivots` columns of every row, `stride` bytes apart. Its update holds
-// the border's lower triangle, packed by rows.
+// the border's lower triangle, packed by rows. All numbers are of type T, which is f32 or f64.
 import { addMultiple, innerProduct, multiplyAdd } from './dense';
 
-/** Blocks of 48×256 doubles stay in the L2 cache while rows stream past them. */
+/** Blocks of 48×256 numbers stay in the cache while rows stream past them. */
 const BLOCK_COLUMNS = 48;
 const BLOCK_DEPTH = 256;
 const NO_DIAGONAL = 1 << 29;
 
-function entry(panel: usize, stride: usize, row: i32, column: i32): usize {
-  return panel + (row as usize) * stride + ((column as usize) << 3);
+function entry<T>(panel: usize, stride: usize, row: i32, column: i32): usize {
+  return panel + (row as usize) * stride + (column as usize) * sizeof<T>();
 }
 
-function packedRow(triangle: usize, row: i32): usize {
-  return triangle + (row as usize) * ((row + 1) as usize) * 4;
+function packedRow<T>(triangle: usize, row: i32): usize {
+  return triangle + (row as usize) * ((row + 1) as usize) * (sizeof<T>() / 2);
+}
+
+function get<T>(row: usize, index: i32): T {
+  return load<T>(row + (index as usize) * sizeof<T>());
+}
+
+function set<T>(row: usize, index: i32, value: T): void {
+  store<T>(row + (index as usize) * sizeof<T>(), value);
 }
 
 /** Subtracts from the given rows and columns what the finished columns `from` to `to` contribute. */
-function subtractColumns(
+function subtractColumns<T>(
   panel: usize,
   stride: usize,
   row: i32,
@@ -28,13 +36,13 @@ function subtractColumns(
   to: i32,
 ): void {
   for (let k = from; k < to; k += BLOCK_DEPTH) {
-    multiplyAdd(
-      entry(panel, stride, row, column),
+    multiplyAdd<T>(
+      entry<T>(panel, stride, row, column),
       stride,
       0,
-      entry(panel, stride, row, k),
+      entry<T>(panel, stride, row, k),
       stride,
-      entry(panel, stride, column, k),
+      entry<T>(panel, stride, column, k),
       stride,
       rows,
       columns,
@@ -45,19 +53,29 @@ function subtractColumns(
   }
 }
 
+/** Entry j of a row, less the product of the entries before it with those of another row. */
+function reduced<T>(row: usize, other: usize, j: i32): f64 {
+  let value = get<T>(row, j) as f64;
+  for (let k = 0; k < j; k++) value -= (get<T>(row, k) as f64) * (get<T>(other, k) as f64);
+  return value;
+}
+
 /** Forward substitution in up to four columns, for the rows `from` to `to` below them. */
-function solveStrip(panel: usize, stride: usize, from: i32, to: i32, column: i32, width: i32): void {
-  const l0 = entry(panel, stride, column, column);
+function solveStrip<T extends number>(
+  panel: usize,
+  stride: usize,
+  from: i32,
+  to: i32,
+  column: i32,
+  width: i32,
+): void {
+  const l0 = entry<T>(panel, stride, column, column);
   if (width < 4) {
     for (let i = from; i < to; i++) {
-      const row = entry(panel, stride, i, column);
+      const row = entry<T>(panel, stride, i, column);
       for (let j = 0; j < width; j++) {
         const pivotRow = l0 + (j as usize) * stride;
-        const at = (j as usize) << 3;
-        store<f64>(
-          row + at,
-          (load<f64>(row + at) - innerProduct(row, pivotRow, j)) * load<f64>(pivotRow + at),
-        );
+        set<T>(row, j, (reduced<T>(row, pivotRow, j) * (get<T>(pivotRow, j) as f64)) as T);
       }
     }
     return;
@@ -66,15 +84,15 @@ function solveStrip(panel: usize, stride: usize, from: i32, to: i32, column: i32
   const l2 = l1 + stride;
   const l3 = l2 + stride;
   for (let i = from; i < to; i++) {
-    const row = entry(panel, stride, i, column);
-    const x0 = load<f64>(row) * load<f64>(l0);
-    const x1 = (load<f64>(row, 8) - x0 * load<f64>(l1)) * load<f64>(l1, 8);
-    const x2 = (load<f64>(row, 16) - x0 * load<f64>(l2) - x1 * load<f64>(l2, 8)) * load<f64>(l2, 16);
-    const rest = load<f64>(row, 24) - x0 * load<f64>(l3) - x1 * load<f64>(l3, 8) - x2 * load<f64>(l3, 16);
-    store<f64>(row, x0);
-    store<f64>(row, x1, 8);
-    store<f64>(row, x2, 16);
-    store<f64>(row, rest * load<f64>(l3, 24), 24);
+    const row = entry<T>(panel, stride, i, column);
+    const x0 = get<T>(row, 0) * get<T>(l0, 0);
+    const x1 = (get<T>(row, 1) - x0 * get<T>(l1, 0)) * get<T>(l1, 1);
+    const x2 = (get<T>(row, 2) - x0 * get<T>(l2, 0) - x1 * get<T>(l2, 1)) * get<T>(l2, 2);
+    const rest = get<T>(row, 3) - x0 * get<T>(l3, 0) - x1 * get<T>(l3, 1) - x2 * get<T>(l3, 2);
+    set<T>(row, 0, x0);
+    set<T>(row, 1, x1);
+    set<T>(row, 2, x2);
+    set<T>(row, 3, rest * get<T>(l3, 3));
   }
 }
 
@@ -82,40 +100,46 @@ function solveStrip(panel: usize, stride: usize, from: i32, to: i32, column: i32
  * Factorises the diagonal block `from` to `to`, whose earlier columns are finished. The diagonal
  * receives the reciprocals of L's. Returns 0 if a pivot is not positive.
  */
-export function factorBlock(panel: usize, stride: usize, from: i32, to: i32): i32 {
-  subtractColumns(panel, stride, from, to - from, from, to - from, 0, from);
+export function factorBlock<T extends number>(panel: usize, stride: usize, from: i32, to: i32): i32 {
+  subtractColumns<T>(panel, stride, from, to - from, from, to - from, 0, from);
   for (let column = from; column < to; column += 4) {
     const end = min(column + 4, to);
-    subtractColumns(panel, stride, column, to - column, column, end - column, from, column);
+    subtractColumns<T>(panel, stride, column, to - column, column, end - column, from, column);
     for (let i = column; i < end; i++) {
-      solveStrip(panel, stride, i, i + 1, column, i - column);
-      const row = entry(panel, stride, i, column);
-      const diagonal = entry(panel, stride, i, i);
-      const pivot = load<f64>(diagonal) - innerProduct(row, row, i - column);
+      solveStrip<T>(panel, stride, i, i + 1, column, i - column);
+      const row = entry<T>(panel, stride, i, column);
+      const pivot = reduced<T>(row, row, i - column);
       if (!(pivot > 0)) return 0;
-      store<f64>(diagonal, 1.0 / Math.sqrt(pivot));
+      set<T>(row, i - column, (1.0 / Math.sqrt(pivot)) as T);
     }
-    solveStrip(panel, stride, end, to, column, end - column);
+    solveStrip<T>(panel, stride, end, to, column, end - column);
   }
   return 1;
 }
 
 /** Finishes the columns `from` to `to` of rows below them, given the factorised diagonal blocks. */
-export function solveRows(panel: usize, stride: usize, firstRow: i32, endRow: i32, from: i32, to: i32): void {
+export function solveRows<T extends number>(
+  panel: usize,
+  stride: usize,
+  firstRow: i32,
+  endRow: i32,
+  from: i32,
+  to: i32,
+): void {
   const rows = endRow - firstRow;
   for (let block = from; block < to; block += BLOCK_COLUMNS) {
     const blockEnd = min(block + BLOCK_COLUMNS, to);
-    subtractColumns(panel, stride, firstRow, rows, block, blockEnd - block, 0, block);
+    subtractColumns<T>(panel, stride, firstRow, rows, block, blockEnd - block, 0, block);
     for (let column = block; column < blockEnd; column += 4) {
       const width = min(4, blockEnd - column);
-      subtractColumns(panel, stride, firstRow, rows, column, width, block, column);
-      solveStrip(panel, stride, firstRow, endRow, column, width);
+      subtractColumns<T>(panel, stride, firstRow, rows, column, width, block, column);
+      solveStrip<T>(panel, stride, firstRow, endRow, column, width);
     }
   }
 }
 
 /** update -= L Lᵀ in the border's rows `from` to `to`, where L is the panel's border part. */
-export function updateRows(
+export function updateRows<T>(
   update: usize,
   panel: usize,
   stride: usize,
@@ -126,13 +150,13 @@ export function updateRows(
   for (let k = 0; k < pivots; k += BLOCK_DEPTH) {
     for (let column = 0; column < to; column += BLOCK_COLUMNS) {
       const row = max(from, column);
-      multiplyAdd(
-        packedRow(update, row) + ((column as usize) << 3),
-        ((row + 1) as usize) << 3,
-        8,
-        entry(panel, stride, pivots + row, k),
+      multiplyAdd<T>(
+        packedRow<T>(update, row) + (column as usize) * sizeof<T>(),
+        ((row + 1) as usize) * sizeof<T>(),
+        sizeof<T>(),
+        entry<T>(panel, stride, pivots + row, k),
         stride,
-        entry(panel, stride, pivots + column, k),
+        entry<T>(panel, stride, pivots + column, k),
         stride,
         to - row,
         min(BLOCK_COLUMNS, to - column),
@@ -145,14 +169,21 @@ export function updateRows(
 }
 
 /** Sets the front's rows `from` to `to` to zero. */
-export function clearRows(panel: usize, stride: usize, update: usize, pivots: i32, from: i32, to: i32): void {
-  const start = packedRow(update, max(from - pivots, 0));
-  memory.fill(entry(panel, stride, from, 0), 0, ((to - from) as usize) * stride);
-  memory.fill(start, 0, packedRow(update, max(to - pivots, 0)) - start);
+export function clearRows<T>(
+  panel: usize,
+  stride: usize,
+  update: usize,
+  pivots: i32,
+  from: i32,
+  to: i32,
+): void {
+  const start = packedRow<T>(update, max(from - pivots, 0));
+  memory.fill(entry<T>(panel, stride, from, 0), 0, ((to - from) as usize) * stride);
+  memory.fill(start, 0, packedRow<T>(update, max(to - pivots, 0)) - start);
 }
 
 /** Adds a child's update to the front's rows `from` to `to`. `places` gives, ascending, the front's row for each of the child's. */
-export function addChild(
+export function addChild<T extends number>(
   panel: usize,
   stride: usize,
   update: usize,
@@ -164,62 +195,61 @@ export function addChild(
   count: i32,
 ): void {
   let inPanel = 0;
-  while (inPanel < count && load<i32>(places + (inPanel << 2)) < pivots) inPanel++;
+  while (inPanel < count && get<i32>(places, inPanel) < pivots) inPanel++;
   for (let i = 0; i < count; i++) {
-    const row = load<i32>(places + (i << 2));
+    const row = get<i32>(places, i);
     if (row < from) continue;
     if (row >= to) return;
-    const source = packedRow(child, i);
-    scatterAdd(entry(panel, stride, row, 0), source, places, 0, min(i + 1, inPanel));
+    const source = packedRow<T>(child, i);
+    scatterAdd<T>(entry<T>(panel, stride, row, 0), source, places, 0, min(i + 1, inPanel));
     if (row >= pivots)
-      scatterAdd(packedRow(update, row - pivots) - (pivots << 3), source, places, inPanel, i + 1);
+      scatterAdd<T>(
+        packedRow<T>(update, row - pivots) - (pivots as usize) * sizeof<T>(),
+        source,
+        places,
+        inPanel,
+        i + 1,
+      );
   }
 }
 
-function scatterAdd(target: usize, source: usize, places: usize, from: i32, to: i32): void {
+function scatterAdd<T extends number>(target: usize, source: usize, places: usize, from: i32, to: i32): void {
   for (let j = from; j < to; j++) {
-    const at = target + (load<u32>(places + (j << 2)) << 3);
-    store<f64>(at, load<f64>(at) + load<f64>(source + (j << 3)));
+    const place = get<i32>(places, j);
+    set<T>(target, place, get<T>(target, place) + get<T>(source, j));
   }
 }
 
 /** Closes the gaps between the finished rows `from` to `to`, the first of which is at `start`. A row ends at the diagonal. */
-export function packRows(start: usize, stride: usize, pivots: i32, from: i32, to: i32): void {
+export function packRows<T>(start: usize, stride: usize, pivots: i32, from: i32, to: i32): void {
   let target = start;
   for (let i = from; i < to; i++) {
-    const source = entry(start, stride, i - from, 0);
-    const bytes = (min(i + 1, pivots) as usize) << 3;
-    for (let at: usize = 0; at < bytes; at += 8) store<f64>(target + at, load<f64>(source + at));
+    const source = entry<T>(start, stride, i - from, 0);
+    const bytes = (min(i + 1, pivots) as usize) * sizeof<T>();
+    let at: usize = 0;
+    for (; at + 16 <= bytes; at += 16) v128.store(target + at, v128.load(source + at));
+    for (; at < bytes; at += sizeof<T>()) store<T>(target + at, load<T>(source + at));
     target += bytes;
   }
 }
 
-/** One front of L y = x, in place on the front's part of x. */
-export function sweepForward(packed: usize, pivots: i32, rows: i32, x: usize): void {
+/** One front of L y = x, in place on the front's part of x, which is in double precision. */
+export function sweepForward<T>(packed: usize, pivots: i32, rows: i32, x: usize): void {
   for (let i = 0; i < rows; i++) {
     const length = min(i, pivots);
-    let value = load<f64>(x + (i << 3)) - innerProduct(packed, x, length);
-    packed += length << 3;
-    if (i < pivots) {
-      value *= load<f64>(packed);
-      packed += 8;
-    }
-    store<f64>(x + (i << 3), value);
+    let value = get<f64>(x, i) - innerProduct<T>(packed, x, length);
+    if (i < pivots) value *= get<T>(packed, i) as f64;
+    packed += (min(i + 1, pivots) as usize) * sizeof<T>();
+    set<f64>(x, i, value);
   }
 }
 
-/** One front of Lᵀ y = x, in place on the front's part of x. */
-export function sweepBackward(packed: usize, pivots: i32, rows: i32, x: usize): void {
-  let row = packedRow(packed, pivots) + ((rows - pivots) as usize) * (pivots << 3);
+/** One front of Lᵀ y = x, likewise. */
+export function sweepBackward<T>(packed: usize, pivots: i32, rows: i32, x: usize): void {
+  let row = packedRow<T>(packed, pivots) + ((rows - pivots) as usize) * (pivots as usize) * sizeof<T>();
   for (let i = rows - 1; i >= 0; i--) {
-    let value = load<f64>(x + (i << 3));
-    if (i < pivots) {
-      row -= 8;
-      value *= load<f64>(row);
-      store<f64>(x + (i << 3), value);
-    }
-    const length = min(i, pivots);
-    row -= length << 3;
-    addMultiple(x, row, length, -value);
+    row -= (min(i + 1, pivots) as usize) * sizeof<T>();
+    if (i < pivots) set<f64>(x, i, get<f64>(x, i) * (get<T>(row, i) as f64));
+    addMultiple<T>(x, row, min(i, pivots), -get<f64>(x, i));
   }
 }

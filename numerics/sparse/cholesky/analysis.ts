@@ -11,6 +11,8 @@ import { BELOW_END, type Dissection, dissect, FROM, REST_END, TO } from './disse
 import { type Groups, groupRows } from './groups.js';
 
 export interface Analysis {
+  /** Of a number of the factor: 4 in single precision, 8 in double. */
+  readonly size: 4 | 8;
   readonly frontCount: number;
   readonly rowAt: Int32Array;
   readonly positionOf: Int32Array;
@@ -173,6 +175,7 @@ export async function analyse(team: Team, matrix: SparseMatrix, points: Float64A
   });
   const pivotStarts = sharedCopy(tree.groupStarts.map((place) => firstPositions[place]));
   return {
+    size: 8,
     frontCount,
     rowAt,
     positionOf,

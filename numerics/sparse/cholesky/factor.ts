@@ -11,18 +11,25 @@ export interface Piece {
   /** Which of the factor's memories holds it. */
   readonly arena: number;
   /** The packed panels, one after the other, with the reciprocals of L's diagonal. */
-  readonly values: Float64Array;
+  readonly values: Float64Array | Float32Array;
   /** Room for one front's part of a vector. */
   readonly vector: Float64Array;
 }
 
+/** L Lᵀ is the matrix with its rows and columns scaled, which keeps single precision in range. */
 export interface Factor {
+  readonly scales: Float64Array;
   readonly analysis: Analysis;
   readonly memories: readonly WebAssembly.Memory[];
   readonly pieces: readonly Piece[];
 }
 
-export function allocateFactor(analysis: Analysis, { jobs }: Schedule, arenaBytes: number): Factor {
+export function allocateFactor(
+  analysis: Analysis,
+  scales: Float64Array,
+  { jobs }: Schedule,
+  arenaBytes: number,
+): Factor {
   const sizes = [0];
   const planned = jobs.map(({ front: last, isShared }) => {
     const first = isShared ? last : analysis.subtreeStarts[last];
@@ -31,7 +38,7 @@ export function allocateFactor(analysis: Analysis, { jobs }: Schedule, arenaByte
       entries += entriesOf(analysis, front);
       rows = Math.max(rows, pivotsOf(analysis, front) + borderOf(analysis, front));
     }
-    const bytes = aligned(8 * entries) + aligned(8 * rows);
+    const bytes = aligned(analysis.size * entries) + aligned(8 * rows);
     if (sizes[sizes.length - 1] + bytes > arenaBytes) sizes.push(0);
     sizes[sizes.length - 1] += bytes;
     return { first, last, isShared, arena: sizes.length - 1, entries, rows };
@@ -39,8 +46,8 @@ export function allocateFactor(analysis: Analysis, { jobs }: Schedule, arenaByte
   const arenas = sizes.map((bytes) => Arena.create(bytes));
   const pieces = planned.map(({ entries, rows, ...piece }) => ({
     ...piece,
-    values: arenas[piece.arena].float64(entries),
+    values: arenas[piece.arena][analysis.size === 4 ? 'float32' : 'float64'](entries),
     vector: arenas[piece.arena].float64(rows),
   }));
-  return { analysis, memories: arenas.map(({ memory }) => memory), pieces };
+  return { analysis, scales, memories: arenas.map(({ memory }) => memory), pieces };
 }

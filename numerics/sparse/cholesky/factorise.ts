@@ -3,7 +3,7 @@ import { Arena } from '../../kernels/arena.js';
 import { sharedUint8 } from '../../parallel/shared.js';
 import { defineTask } from '../../parallel/task.js';
 import { inParallel, type Loop, type Team } from '../../parallel/team.js';
-import type { SparseMatrix } from '../matrix.js';
+
 import { type Analysis, borderOf, childrenOf, entriesOf, flopsOf, pivotsOf, totalOf } from './analysis.js';
 import { allocateFactor, type Factor, type Piece } from './factor.js';
 import { BLOCK, Front, type FrontData } from './front.js';
@@ -101,23 +101,23 @@ async function factorShared(
   await loop('store', chunksOf(rows), job);
 }
 
-/** L Lᵀ = matrix + diag(shifts), in arenas of about `arenaBytes`. Returns nothing if that is not positive definite. */
+/** Factorises matrix + diag(shifts), in arenas of about `arenaBytes`. Returns nothing if that is not positive definite. */
 export function factorise(
   team: Team,
-  matrix: SparseMatrix,
-  shifts: Float64Array,
+  { matrix, shifts, scales }: Pick<FrontData, 'matrix' | 'shifts' | 'scales'>,
   analysis: Analysis,
   schedule: Schedule,
   arenaBytes = 2 ** 30,
 ): Promise<Factor | undefined> {
   const { jobs, workspaceBytes } = schedule;
-  const factor = allocateFactor(analysis, schedule, arenaBytes);
+  const factor = allocateFactor(analysis, scales, schedule, arenaBytes);
   const { pieces } = factor;
   const workspace = Arena.create(workspaceBytes);
   const failed = sharedUint8(1);
   const data = {
     matrix,
     shifts,
+    scales,
     analysis,
     jobs,
     pieces,

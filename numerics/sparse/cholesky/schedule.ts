@@ -21,18 +21,18 @@ export interface Schedule {
 }
 
 /** Bytes from row to row of a panel. Rows a multiple of 512 bytes apart would compete for cache sets. */
-export function panelStride(pivots: number): number {
-  const bytes = 16 * Math.ceil(pivots / 2);
+export function panelStride({ size }: Analysis, pivots: number): number {
+  const bytes = 16 * Math.ceil((size * pivots) / 16);
   return bytes % 512 === 0 ? bytes + 16 : bytes;
 }
 
 export function panelBytes(analysis: Analysis, front: number): number {
   const pivots = pivotsOf(analysis, front);
-  return aligned(panelStride(pivots) * (pivots + borderOf(analysis, front)));
+  return aligned(panelStride(analysis, pivots) * (pivots + borderOf(analysis, front)));
 }
 
 export const updateBytes = (analysis: Analysis, front: number): number =>
-  aligned(8 * triangleSize(borderOf(analysis, front)));
+  aligned(analysis.size * triangleSize(borderOf(analysis, front)));
 
 /** The panel, then for each child the list of its rows' places in the front. */
 export const frontBytes = (analysis: Analysis, front: number): number =>

@@ -32,7 +32,7 @@ const sweepTask = defineTask('sweeps', ({ factor, sequence, x, spills }: SweepDa
       for (
         let front = first, packed = addressOf(values);
         front <= last;
-        packed += 8 * entriesOf(analysis, front++)
+        packed += analysis.size * entriesOf(analysis, front++)
       ) {
         const [start, pivots] = [pivotStarts[front], pivotsOf(analysis, front)];
         const [border, rows] = [borderStarts[front] - pivots, pivots + borderOf(analysis, front)];
@@ -41,7 +41,7 @@ const sweepTask = defineTask('sweeps', ({ factor, sequence, x, spills }: SweepDa
           pending[start + i] = 0;
         }
         vector.fill(0, pivots, rows);
-        kernels[arena].sweepForward(packed, pivots, rows, addressOf(vector));
+        kernels[arena].sweepForward(analysis.size, packed, pivots, rows, addressOf(vector));
         for (let i = 0; i < pivots; i++) x[start + i] = vector[i];
         for (let i = pivots; i < rows; i++) pending[borders[border + i]] += vector[i];
       }
@@ -55,10 +55,10 @@ const sweepTask = defineTask('sweeps', ({ factor, sequence, x, spills }: SweepDa
       for (let front = last, packed = addressOf(values) + values.byteLength; front >= first; front--) {
         const [start, pivots] = [pivotStarts[front], pivotsOf(analysis, front)];
         const [border, rows] = [borderStarts[front] - pivots, pivots + borderOf(analysis, front)];
-        packed -= 8 * entriesOf(analysis, front);
+        packed -= analysis.size * entriesOf(analysis, front);
         for (let i = 0; i < pivots; i++) vector[i] = x[start + i];
         for (let i = pivots; i < rows; i++) vector[i] = x[borders[border + i]];
-        kernels[arena].sweepBackward(packed, pivots, rows, addressOf(vector));
+        kernels[arena].sweepBackward(analysis.size, packed, pivots, rows, addressOf(vector));
         for (let i = 0; i < pivots; i++) x[start + i] = vector[i];
       }
     },
@@ -66,12 +66,12 @@ const sweepTask = defineTask('sweeps', ({ factor, sequence, x, spills }: SweepDa
 });
 
 export function solveFactored(team: Team, factor: Factor, b: Float64Array): Promise<Float64Array> {
-  const { analysis, pieces } = factor;
+  const { analysis, scales, pieces } = factor;
   const indices = [...pieces.keys()];
   const subtrees = indices.filter((i) => !pieces[i].isShared);
   const sequence = [...subtrees, ...indices.filter((i) => pieces[i].isShared)];
   const x = sharedFloat64(b.length);
-  for (let row = 0; row < b.length; row++) x[analysis.positionOf[row]] = b[row];
+  for (let row = 0; row < b.length; row++) x[analysis.positionOf[row]] = scales[row] * b[row];
   const data = { factor, sequence, x, spills: sharedFloat64(analysis.borders.length) };
 
   return inParallel(team, sweepTask, data, async (loop) => {
@@ -83,7 +83,7 @@ export function solveFactored(team: Team, factor: Factor, b: Float64Array): Prom
     for (let i = sequence.length - 1; i >= subtrees.length; i--) await loop('backward', 1, i);
     await loop('backward', subtrees.length, 0);
     const solution = new Float64Array(b.length);
-    for (let row = 0; row < b.length; row++) solution[row] = x[analysis.positionOf[row]];
+    for (let row = 0; row < b.length; row++) solution[row] = scales[row] * x[analysis.positionOf[row]];
     return solution;
   });
 }

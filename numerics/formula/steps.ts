@@ -1,0 +1,56 @@
+/** Expressions as a list of distinct steps, split into the stages of a program. */
+import { type Expr, fold } from './expression.js';
+
+/** Where a variable is found: in a column of per-point values, or in the numbers of the cell. */
+export type Input = { readonly column: number } | { readonly slot: number };
+
+export interface Step {
+  readonly expr: Expr;
+  readonly args: readonly Step[];
+  readonly id: number;
+  readonly input: Input | undefined;
+  readonly perPoint: boolean;
+  /** The loop over the points that computes it, and the last one that reads it. */
+  stage: number;
+  lastStage: number;
+}
+
+/** The distinct subexpressions, operands first. */
+export function distinctSteps(
+  outputs: readonly Expr[],
+  inputOf: (name: string) => Input,
+): { steps: Step[]; results: Step[] } {
+  const known = new Map<string, Step>();
+  const results = fold<Step>(outputs, (expr, args) => {
+    const ids = args.map((arg) => arg.id);
+    if ((expr.op === 'add' || expr.op === 'mul') && ids[0] > ids[1]) ids.reverse();
+    const key = expr.op === 'constant' ? `${expr.value}` : `${expr.op} ${expr.name}${ids.join()}`;
+    let step = known.get(key);
+    if (step === undefined) {
+      const input = expr.op === 'variable' ? inputOf(expr.name) : undefined;
+      const perPoint = input ? 'column' in input : args.some((arg) => arg.perPoint);
+      step = { expr, args, id: known.size, input, perPoint, stage: 0, lastStage: 0 };
+      known.set(key, step);
+    }
+    return step;
+  });
+  return { steps: [...known.values()], results };
+}
+
+const STAGE_STEPS = 40;
+
+/**
+ * In a long chain of divisions and roots the processor waits, and cannot see as far as the next points.
+ * Short loops let it overlap them. There is room for `most` values that pass from one to another.
+ */
+export function splitIntoStages(steps: readonly Step[], most: number): void {
+  const work = steps.filter(({ perPoint, args }) => perPoint && args.length > 0);
+  const slow = work.filter(({ expr }) => expr.op === 'div' || expr.op === 'sqrt');
+  if (slow.length < 4 || work.length < 3 * STAGE_STEPS) return;
+  work.forEach((step, i) => {
+    step.stage = Math.floor(i / STAGE_STEPS);
+    for (const arg of step.args) arg.lastStage = step.stage;
+  });
+  if (work.filter(({ stage, lastStage }) => lastStage > stage).length > most)
+    for (const step of work) [step.stage, step.lastStage] = [0, 0];
+}
