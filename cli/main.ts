@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { packageFile } from '../numerics/package-file.js';
@@ -7,6 +6,7 @@ import { checkCommand } from './check.js';
 import { EXIT, leave, reportError } from './exit.js';
 import { graphCommand } from './graph.js';
 import { describeCommand, listCommand, newCommand } from './library.js';
+import { modules } from './options.js';
 import { runCommand } from './run.js';
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -83,13 +83,20 @@ program
   .addOption(cacheOption())
   .action(action(cacheCommand));
 
-// A reader that has seen enough, such as `head`, closes the pipe.
-process.stdout.on('error', () => process.exit(EXIT.done));
+export async function main(load: (url: string) => Promise<unknown>): Promise<void> {
+  modules.load = load;
+  // A reader that has seen enough, such as `head`, closes the pipe.
+  process.stdout.on('error', () => process.exit(EXIT.done));
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  await leave(
-    error instanceof CommanderError ? (error.exitCode === 0 ? EXIT.done : EXIT.badInput) : reportError(error),
-  );
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    await leave(
+      error instanceof CommanderError
+        ? error.exitCode === 0
+          ? EXIT.done
+          : EXIT.badInput
+        : reportError(error),
+    );
+  }
 }

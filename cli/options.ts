@@ -64,13 +64,16 @@ function assignments<T>(
   return Object.fromEntries(entries);
 }
 
+/** The bundle is run as a script, which cannot import. Its launcher supplies that. */
+export const modules = { load: (url: string): Promise<unknown> => import(url) };
+
 /** The whole file counts as its nodes' code, so that editing a helper in it is noticed. */
 async function loadPlugin(file: string): Promise<NodeType[]> {
   const place = placeOf(`--plugin ${file}`);
   let [content, exported]: [string, unknown[]] = ['', []];
   try {
     content = sha256(readFileSync(file));
-    exported = Object.values((await import(pathToFileURL(resolve(file)).href)) as object);
+    exported = Object.values((await modules.load(pathToFileURL(resolve(file)).href)) as object);
   } catch (error) {
     throw inputError(place, `cannot be loaded: ${causeOf(error).replace(/\.$/, '')}.`);
   }

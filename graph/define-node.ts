@@ -1,5 +1,5 @@
 /** Node types of the user's own. */
-import { SettingError } from './errors.js';
+
 import { mapValues } from './json.js';
 import { NODE_KEYS } from './load/flatten.js';
 import type { NodeContext, NodeType, Values } from './node.js';
@@ -14,10 +14,7 @@ type Carried<Ports, Names extends PortTypes> = {
   readonly [Name in keyof Names]: Names[Name] extends keyof Ports ? Ports[Names[Name]] : unknown;
 };
 
-export interface CustomContext extends Pick<NodeContext, 'signal' | 'warn' | 'progress'> {
-  /** Stops the run as bad input, with the place where the setting was written. */
-  readonly refuse: (setting: string, message: string) => never;
-}
+export type CustomContext = Pick<NodeContext, 'signal' | 'warn' | 'progress' | 'refuse'>;
 
 export interface NodeSpecification<
   Ports,
@@ -95,10 +92,6 @@ function checkSpecification({ type, version, inputs = {}, settings = {}, outputs
   if (repeated !== undefined) fail(`the name "${repeated}" is taken. Choose another.`);
 }
 
-const refuse = (setting: string, message: string): never => {
-  throw new SettingError([setting], message);
-};
-
 export function defineCustomNode(specification: Untyped): { readonly type: string } {
   checkSpecification(specification);
   const { type, version, description, inputs = {}, settings = {}, outputs, compute } = specification;
@@ -118,7 +111,7 @@ export function defineCustomNode(specification: Untyped): { readonly type: strin
     schema,
     code: JSON.stringify([version, compute.toString(), outputs]),
     isExclusive: false,
-    compute: (given, { signal, warn, progress }) =>
+    compute: (given, { signal, warn, progress, refuse }) =>
       compute(given as never, { signal, warn, progress, refuse }),
   };
   const node = { type, [IMPLEMENTATION]: implementation };

@@ -4,6 +4,7 @@
  */
 import { defaultIfEmpty, defer, forkJoin, map, mergeMap, type Observable, of, shareReplay, tap } from 'rxjs';
 import { compute, inTurn, settingsOf } from './compute.js';
+import { SettingError } from './errors.js';
 import type { NodeEvent } from './events.js';
 import { type Graph, type GraphNode, nodeOf, type Port } from './graph.js';
 import type { NodeContext, Values } from './node.js';
@@ -38,6 +39,10 @@ export interface Surroundings {
     inputs: ReadonlyMap<string, unknown>,
     context: NodeContext,
   ) => Promise<Values>;
+}
+
+function refuse(setting: string, message: string): never {
+  throw new SettingError([setting], message);
 }
 
 export class Execution {
@@ -125,7 +130,7 @@ export class Execution {
     };
     const progress = (fraction: number): void =>
       emit({ kind: 'progress', id, fraction: Math.min(1, Math.max(0, fraction)) });
-    const context = { signal, threads, definitions, warn, progress };
+    const context = { signal, threads, definitions, warn, progress, refuse };
     const values = new Map(node.inputs.map((port, i) => [port.id, inputs[i].value]));
 
     const started = performance.now();

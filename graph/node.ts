@@ -17,6 +17,8 @@ export interface NodeContext {
   readonly warn: (message: string) => void;
   /** Reports how much is done, from 0 to 1. */
   readonly progress: (fraction: number) => void;
+  /** Stops the run as bad input, with the place where the setting was written. */
+  readonly refuse: (setting: string, message: string) => never;
 }
 
 export interface NodeType {

@@ -18,8 +18,15 @@ export class DisjointSets {
   }
 
   join(a: number, b: number): void {
-    const [rootA, rootB] = [this.find(a), this.find(b)];
-    this.parents[Math.max(rootA, rootB)] = Math.min(rootA, rootB);
+    this.merge(this.find(a), b);
+  }
+
+  /** Joins a member's set to the one that `root` represents, unless that is -1. Returns what represents them now. */
+  merge(root: number, member: number): number {
+    const other = this.find(member);
+    if (root < 0 || root === other) return other;
+    this.parents[Math.max(root, other)] = Math.min(root, other);
+    return Math.min(root, other);
   }
 
   /** Numbers the sets from 0, and gives each member's set. */

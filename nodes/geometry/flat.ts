@@ -64,21 +64,27 @@ async function sharedVertex(context: NodeContext, { mesh, levels }: MappedGeomet
   };
   await inSlices(context, cellCountOf(mesh), (from, to) => {
     for (let cell = from; cell < to; cell++) {
-      const [inner, outer] = [member(cell, 0), member(cell, 1)];
+      let inner = -1;
+      let outer = -1;
       for (let place = 4 * cell; place < 4 * cell + 4; place++) {
-        if (levels[cells[place]] <= 0) layers.join(inner, 2 * cells[place]);
-        if (levels[cells[place]] >= 0) layers.join(outer, 2 * cells[place] + 1);
+        const vertex = cells[place];
+        if (levels[vertex] <= 0) inner = layers.merge(inner, 2 * vertex);
+        if (levels[vertex] >= 0) outer = layers.merge(outer, 2 * vertex + 1);
       }
     }
   });
   // With just one inner and one outer layer there is one component.
   const [someInner, someOuter] = [layers.find(member(0, 0)), layers.find(member(0, 1))];
-  if (
-    levels.every((level, v) =>
-      level < 0 ? layers.find(2 * v) === someInner : layers.find(2 * v + 1) === someOuter,
+  const firstStray = (): number => {
+    let v = 0;
+    while (
+      v < levels.length &&
+      layers.find(2 * v + Number(levels[v] >= 0)) === (levels[v] < 0 ? someInner : someOuter)
     )
-  )
-    return -1;
+      v++;
+    return v;
+  };
+  if (firstStray() === levels.length) return -1;
   /** For each member: the layer that it was first seen to face, plus one. */
   const facing = new Int32Array(2 * levels.length);
   let found = -1;

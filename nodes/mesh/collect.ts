@@ -44,6 +44,7 @@ const collectionTask = defineTask(
   ({ lattice, bricks, masks, chunks, earlier, ranks, firstVertices, firstCells, mesh }: Collection) => {
     const corners = new Uint8Array(24 * CUBES);
     const numbers = new Int32Array(VERTICES);
+    const planes = new Float64Array(3 * (SIDE + 1));
 
     /** Writes the brick's vertex at each corner of each cut tetrahedron to `corners`, and returns how many those are. */
     const listCorners = (brick: number): number => {
@@ -99,17 +100,17 @@ const collectionTask = defineTask(
       }),
       write: eachBrick((brick, count) => {
         const { vertices, cells } = mesh as NonNullable<Collection['mesh']>;
+        for (let i = 0; i < planes.length; i++) {
+          const axis = (i / (SIDE + 1)) | 0;
+          planes[i] = coordinate(lattice, axis, SIDE * bricks[3 * brick + axis] + (i % (SIDE + 1)));
+        }
         for (let vertex = 0; vertex < VERTICES; vertex++) {
           if (ranks[VERTICES * brick + vertex] === 0) continue;
           const place = ownerOf(brick, vertex);
           numbers[vertex] = firstVertices[(place / VERTICES) | 0] + ranks[place] - 1;
           if (place !== VERTICES * brick + vertex) continue;
           for (let axis = 0; axis < 3; axis++)
-            vertices[3 * numbers[vertex] + axis] = coordinate(
-              lattice,
-              axis,
-              SIDE * bricks[3 * brick + axis] + VERTEX_OFFSETS[axis][vertex],
-            );
+            vertices[3 * numbers[vertex] + axis] = planes[(SIDE + 1) * axis + VERTEX_OFFSETS[axis][vertex]];
         }
         for (let i = 0, at = 4 * firstCells[brick]; i < count; i++) cells[at + i] = numbers[corners[i]];
       }),

@@ -15,7 +15,7 @@ export interface Peak {
   readonly width: number;
 }
 
-const [LEVELS, KEPT] = [22, 48];
+const [LEVELS, KEPT] = [22, 24];
 
 /** Descends an octree along the surface, and keeps the cubes with the highest bounds. A singularity is no peak. */
 function highestPoint(shape: Shape, formula: Expr): number[] | undefined {
@@ -46,10 +46,9 @@ function highestPoint(shape: Shape, formula: Expr): number[] | undefined {
       const best = [...scores.keys()].toSorted((a, b) => scores[b] - scores[a]).slice(0, KEPT);
       cubes = Float64Array.from(best.flatMap((i) => [...children.subarray(3 * i, 3 * i + 3)]));
       if (best.length === 0) return undefined;
-      if (level === LEVELS)
-        return spreads[best[0]] < 0.05 * scores[best[0]]
-          ? low.map((_, axis) => start(axis, cubes[axis] + 0.5))
-          : undefined;
+      if (level >= 10 && spreads[best[0]] < 0.05 * scores[best[0]])
+        return low.map((_, axis) => start(axis, cubes[axis] + 0.5));
+      if (level === LEVELS) return undefined;
     }
   });
 }
@@ -67,7 +66,7 @@ function findPeak(shape: Shape, formula: Expr): Peak | null {
     [b, -a, 0],
   ].filter((t) => Math.hypot(...t) > 0.1 * Math.hypot(a, b, c));
   const size = Math.max(...sidesOf(shape.box));
-  for (let width = size / 2 ** (LEVELS - 2); width < size / 16; width *= Math.SQRT2) {
+  const isWithin = (width: number): boolean => {
     const falls = (t: readonly number[], sign: number): boolean =>
       at(
         [formula],
@@ -75,7 +74,11 @@ function findPeak(shape: Shape, formula: Expr): Peak | null {
       )[0] /
         height <
       0.5;
-    if (tangents.some((t) => falls(t, 1) && falls(t, -1))) return { point, width };
+    return tangents.some((t) => falls(t, 1) && falls(t, -1));
+  };
+  for (let width = size / 2 ** LEVELS; width < size / 16; width *= 4) {
+    if (isWithin(width))
+      return { point, width: [width / 2.8, width / 2, width / 1.4].find(isWithin) ?? width };
   }
   return null;
 }

@@ -18,8 +18,11 @@ import { compilePointwise, Pointwise, type PointwiseProgram } from '../../numeri
 import type { Arena } from '../../numerics/kernels/arena.js';
 import { type Box, blaming, describePoint, levelsetOf, roundOff, type Shape, sidesOf } from './shape.js';
 
-export const compileLevelset = (variables: readonly string[], outputs: readonly Expr[]): PointwiseProgram =>
-  blaming(['levelset'], () => compilePointwise(variables, outputs));
+export const compileLevelset = (
+  variables: readonly string[],
+  outputs: readonly Expr[],
+  isBrief = false,
+): PointwiseProgram => blaming(['levelset'], () => compilePointwise(variables, outputs, isBrief));
 
 /** From the low and high x, y and z of a box to a lower and an upper bound of the level set in it. */
 export function boundsProgram(levelset: Expr): PointwiseProgram {
@@ -27,6 +30,7 @@ export function boundsProgram(levelset: Expr): PointwiseProgram {
   return compileLevelset(
     ends,
     bounds(levelset, (name) => [variable(`${name} low`), variable(`${name} high`)]),
+    true,
   );
 }
 

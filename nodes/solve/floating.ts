@@ -74,8 +74,9 @@ export async function floatingParts(
   matrix: SparseMatrix,
   { sums, absoluteSums }: RowSummary,
 ): Promise<{ parts: Parts; isDoubtful: boolean }> {
-  if (sums.every((sum, i) => Math.abs(sum) > 1e3 * ROUND_OFF * absoluteSums[i]))
-    return { parts: new Int32Array(), isDoubtful: false };
+  let held = 0;
+  while (held < sums.length && Math.abs(sums[held]) > 1e3 * ROUND_OFF * absoluteSums[held]) held++;
+  if (held === sums.length) return { parts: new Int32Array(), isDoubtful: false };
   const connected = await connectedParts(team, matrix);
   const sizes = partSums(connected, (i) => absoluteSums[i]);
   const shares = partSums(connected, (i) => Math.abs(sums[i])).map((sum, part) => sum / (sizes[part] || 1));

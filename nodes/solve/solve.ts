@@ -49,6 +49,7 @@ export function consistentLoad(
   weights: Float64Array,
   warn: NodeContext['warn'],
 ): { right: Float64Array; removed: Float64Array } {
+  if (parts.length === 0) return { right: load.values, removed: sharedFloat64(load.values.length) };
   const right = load.values.slice();
   const means = partMeans(parts, (i) => right[i], weights);
   const sizes = partMeans(parts, (i) => Math.abs(right[i]), weights);

@@ -11,7 +11,7 @@ import type { Expr } from './expression.js';
 import { inlineFunctions } from './inline.js';
 import { distinctSteps, type Input, type Step, splitIntoStages } from './steps.js';
 import { FormulaError } from './syntax.js';
-import { encodeModule, ifElse, instruction as op, loopWhile } from './wasm.js';
+import { bytesOf, type Code, encodeModule, ifElse, instruction as op, loopWhile } from './wasm.js';
 
 export type Program = WebAssembly.Module;
 
@@ -40,8 +40,8 @@ const isComparison = ({ op: kind }: Expr): boolean =>
 class Emitter {
   readonly imports: { name: string; arity: number }[] = [];
   /** For two cells, a lane each. */
-  readonly perCells: number[] = [];
-  readonly stages: number[][] = [[]];
+  readonly perCells: Code[] = [];
+  readonly stages: Code[][] = [[]];
   /** For the values that a later stage reads: their place among those of a pair of points. */
   readonly handed = new Map<Step, number>();
   private readonly localOf = new Map<Step, number>();
@@ -57,36 +57,36 @@ class Emitter {
       for (const arg of args) this.readers.set(arg, (this.readers.get(arg) ?? 0) + 1);
   }
 
-  private get(step: Step): number[] {
+  private get(step: Step): Code {
     return op.get(this.localOf.get(step) ?? NaN);
   }
 
   /** The code that turns to the first or the second of the two cells. */
-  selectCell(lane: number): number[] {
-    return [...this.spread].flatMap(([step, local]) => [
-      ...this.get(step),
-      ...this.get(step),
-      ...op.spread(lane),
-      ...op.set(local),
+  selectCell(lane: number): Code {
+    return [...this.spread].map(([step, local]) => [
+      this.get(step),
+      this.get(step),
+      op.spread(lane),
+      op.set(local),
     ]);
   }
 
-  read(step: Step, perPoint: boolean): number[] {
+  read(step: Step, perPoint: boolean): Code {
     const value = this.readRaw(step, perPoint);
-    return isComparison(step.expr) ? [...value, ...op.pair(1), ...op.and] : value;
+    return isComparison(step.expr) ? [value, op.pair(1), op.and] : value;
   }
 
   /** Leaves are read again at each use, which costs less than keeping them in registers. A comparison is kept as a mask. */
-  private readRaw(step: Step, perPoint: boolean): number[] {
+  private readRaw(step: Step, perPoint: boolean): Code {
     const { expr, input } = step;
     if (expr.op === 'constant') return op.pair(expr.value);
-    if (input && 'column' in input) return [...op.get(READ), ...op.loadPair(input.column * COLUMN_BYTES)];
+    if (input && 'column' in input) return [op.get(READ), op.loadPair(input.column * COLUMN_BYTES)];
     if (input) {
-      const own = [...op.get(CELL_DATA), ...op.loadTwice(8 * input.slot)];
-      return perPoint ? own : [...op.get(NEXT_DATA), ...own, ...op.loadLane(8 * input.slot, 1)];
+      const own = [op.get(CELL_DATA), op.loadTwice(8 * input.slot)];
+      return perPoint ? own : [op.get(NEXT_DATA), own, op.loadLane(8 * input.slot, 1)];
     }
     if (step.perPoint && step.stage < this.stages.length - 1)
-      return [...op.get(HANDOVER), ...op.loadPair(16 * (this.handed.get(step) ?? NaN))];
+      return [op.get(HANDOVER), op.loadPair(16 * (this.handed.get(step) ?? NaN))];
     if (step.perPoint || !perPoint) return this.get(step);
     if (!this.spread.has(step)) this.spread.set(step, this.locals++);
     return op.get(this.spread.get(step) ?? NaN);
@@ -100,14 +100,14 @@ class Emitter {
       for (const arg of step.args) this.release(arg);
       const local = (step.perPoint ? this.spare.pop() : undefined) ?? this.locals++;
       this.localOf.set(step, local);
-      (step.perPoint ? points : this.perCells).push(...code, ...op.set(local));
+      (step.perPoint ? points : this.perCells).push(code, op.set(local));
       if (step.perPoint && step.lastStage > step.stage) {
-        points.push(...op.get(HANDOVER), ...op.get(local), ...op.storePair(16 * this.handed.size));
+        points.push(op.get(HANDOVER), op.get(local), op.storePair(16 * this.handed.size));
         this.handed.set(step, this.handed.size);
       }
     }
     for (const column of columns)
-      points.push(...op.get(WRITE), ...this.read(step, true), ...op.storePair(column * COLUMN_BYTES));
+      points.push(op.get(WRITE), this.read(step, true), op.storePair(column * COLUMN_BYTES));
   }
 
   private release(step: Step): void {
@@ -116,7 +116,7 @@ class Emitter {
     if (left === 0 && step.perPoint && local !== undefined) this.spare.push(local);
   }
 
-  private compute({ expr, args, perPoint }: Step): number[] {
+  private compute({ expr, args, perPoint }: Step): Code {
     const operands = args.map((arg) => this.read(arg, perPoint));
     const [a, b, c] = operands;
     switch (expr.op) {
@@ -129,90 +129,88 @@ class Emitter {
       case 'less':
       case 'atMost':
       case 'equal':
-        return [...a, ...b, ...op[expr.op]];
+        return [a, b, op[expr.op]];
       case 'neg':
       case 'abs':
       case 'sqrt':
       case 'floor':
-        return [...a, ...op[expr.op]];
+        return [a, op[expr.op]];
       case 'square':
-        return [...a, ...a, ...op.mul];
+        return [a, a, op.mul];
 
       case 'select': {
         const mask = isComparison(args[0].expr)
           ? this.readRaw(args[0], perPoint)
-          : [...a, ...op.pair(0), ...op.unequal];
-        return [...b, ...c, ...mask, ...op.bitSelect];
+          : [a, op.pair(0), op.unequal];
+        return [b, c, mask, op.bitSelect];
       }
       default: {
         let index = this.imports.findIndex(({ name }) => name === expr.op);
         if (index < 0) index = this.imports.push({ name: expr.op, arity: args.length }) - 1;
-        return [...operands.flat(), ...op.call(index)];
+        return [operands, op.call(index)];
       }
     }
   }
 }
 
 /** target = base + factor · (the integer that `index` leaves on the stack). */
-const address = (target: number, base: number, index: readonly number[], factor: number): number[] => [
-  ...op.get(base),
-  ...index,
-  ...op.integer(factor),
-  ...op.integerMultiply,
-  ...op.integerAdd,
-  ...op.set(target),
+const address = (target: number, base: number, index: Code, factor: number): Code => [
+  op.get(base),
+  index,
+  op.integer(factor),
+  op.integerMultiply,
+  op.integerAdd,
+  op.set(target),
 ];
-const advance = (local: number, by: readonly number[]): number[] => address(local, local, by, 1);
-const below = (a: number, b: number): number[] => [...op.get(a), ...op.get(b), ...op.integerBelow];
-const start = (offset: number): number[] => [...op.get(STARTS), ...op.loadInteger(offset)];
+const advance = (local: number, by: Code): Code => address(local, local, by, 1);
+const below = (a: number, b: number): Code => [op.get(a), op.get(b), op.integerBelow];
+const start = (offset: number): Code => [op.get(STARTS), op.loadInteger(offset)];
 
-function loops(emitter: Emitter): number[] {
-  const pair = address(NEXT_DATA, CELL_DATA, op.get(CELL_STRIDE), 1).concat(
+function loops(emitter: Emitter): Code {
+  const pair = [
+    address(NEXT_DATA, CELL_DATA, op.get(CELL_STRIDE), 1),
     emitter.perCells,
     emitter.selectCell(0),
-  );
-  const pointLoop = (code: readonly number[]): number[] =>
-    address(READ, INPUTS, start(0), 8).concat(
-      address(WRITE, OUTPUTS, start(0), 8),
-      op.integer(HANDOVER_START),
-      op.set(HANDOVER),
-      loopWhile(
-        below(READ, READ_END),
-        code.concat(
-          advance(READ, op.integer(16)),
-          advance(WRITE, op.integer(16)),
-          advance(HANDOVER, op.integer(16 * emitter.handed.size)),
-        ),
-      ),
-    );
-  const cell = ifElse(
-    [...op.get(PARITY), ...op.integer(1), ...op.integerAnd],
-    emitter.selectCell(1),
-    pair,
-  ).concat(
+  ];
+  const onward = [
+    advance(READ, op.integer(16)),
+    advance(WRITE, op.integer(16)),
+    advance(HANDOVER, op.integer(16 * emitter.handed.size)),
+  ];
+  const pointLoop = (code: Code): Code => [
+    address(READ, INPUTS, start(0), 8),
+    address(WRITE, OUTPUTS, start(0), 8),
+    op.integer(HANDOVER_START),
+    op.set(HANDOVER),
+    loopWhile(below(READ, READ_END), [code, onward]),
+  ];
+  const cell = [
+    ifElse([op.get(PARITY), op.integer(1), op.integerAnd], emitter.selectCell(1), pair),
     advance(PARITY, op.integer(1)),
     address(READ_END, INPUTS, start(4), 8),
-    ...emitter.stages.map(pointLoop),
+    emitter.stages.map(pointLoop),
     advance(STARTS, op.integer(4)),
     advance(CELL_DATA, op.get(CELL_STRIDE)),
-  );
-  return address(STARTS_END, STARTS, op.get(CELL_COUNT), 4).concat(
-    loopWhile(below(STARTS, STARTS_END), cell),
-  );
+  ];
+  return [address(STARTS_END, STARTS, op.get(CELL_COUNT), 4), loopWhile(below(STARTS, STARTS_END), cell)];
 }
 
 /** Recent programs by their bytes: a known one keeps the optimised code that it has earned. */
 const recent = new Map<string, Program>();
 
-/** A program that writes `outputs` to consecutive columns. */
-export function compile(outputs: readonly Expr[], inputOf: (name: string) => Input): Program {
-  const { steps, results } = distinctSteps(inlineFunctions(outputs), inputOf);
+/** A program that writes `outputs` to consecutive columns. One that `isBrief` runs too little to be worth inlining. */
+export function compile(
+  outputs: readonly Expr[],
+  inputOf: (name: string) => Input,
+  isBrief = false,
+): Program {
+  const { steps, results } = distinctSteps(isBrief ? outputs : inlineFunctions(outputs), inputOf);
   splitIntoStages(steps, HANDOVER_VALUES);
   const emitter = new Emitter(steps);
   const columnsOf = new Map<Step, number[]>();
   results.forEach((step, column) => columnsOf.set(step, [...(columnsOf.get(step) ?? []), column]));
   for (const step of steps.slice(0, MAX_STEPS)) emitter.emit(step, columnsOf.get(step) ?? []);
-  const body = loops(emitter);
+  const body = bytesOf(loops(emitter));
   if (steps.length > MAX_STEPS || emitter.locals > MAX_LOCALS || body.length > 7e6) {
     throw new FormulaError('with their derivatives, the formulas are too large to compile. Simplify them.');
   }

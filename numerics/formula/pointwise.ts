@@ -11,8 +11,12 @@ export interface PointwiseProgram {
   readonly outputs: number;
 }
 
-export function compilePointwise(variables: readonly string[], outputs: readonly Expr[]): PointwiseProgram {
-  const program = compile(outputs, (name) => ({ column: variables.indexOf(name) }));
+export function compilePointwise(
+  variables: readonly string[],
+  outputs: readonly Expr[],
+  isBrief = false,
+): PointwiseProgram {
+  const program = compile(outputs, (name) => ({ column: variables.indexOf(name) }), isBrief);
   return { program, inputs: variables.length, outputs: outputs.length };
 }
 

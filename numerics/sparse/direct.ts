@@ -2,7 +2,7 @@
 import { ARENA_CAPACITY } from '../kernels/arena.js';
 import { sharedFloat64 } from '../parallel/shared.js';
 import type { Team } from '../parallel/team.js';
-import { dot, largest, normOf } from '../vector.js';
+import { addMultiple, dot, largest, normOf, scale } from '../vector.js';
 import { type Analysis, analyse, entriesOf, flopsOf, totalOf } from './cholesky/analysis.js';
 import type { Factor } from './cholesky/factor.js';
 import { factorise } from './cholesky/factorise.js';
@@ -68,17 +68,14 @@ async function polish(
   for (let [sweeps, previous] = [0, Infinity]; sweeps < MOST_SWEEPS && normOf(r) > target; sweeps++) {
     const z = await solveFactored(team, factor, r);
     const rz = dot(r, z);
-    for (let i = 0; i < p.length; i++) p[i] = z[i] + (rz / previous) * p[i];
+    addMultiple(scale(p, rz / previous), 1, z);
     const negated = await residualOf(team, operator, p, zero);
     const alpha = -rz / dot(p, negated);
     if (!(alpha > 0 && alpha < Infinity)) break;
-    for (let i = 0; i < p.length; i++) {
-      x[i] += alpha * p[i];
-      r[i] += alpha * negated[i];
-    }
+    addMultiple(x, alpha, p);
+    addMultiple(r, alpha, negated);
     project?.(r);
     previous = rz;
-    if (process.env.DBG) console.error(performance.now(), normOf(r) / target);
   }
   return x;
 }
@@ -107,17 +104,9 @@ export async function solveDirectly(
     return factorise(team, { matrix, shifts, scales }, analysis, schedule);
   };
   const isSingle = analysis.size === 4;
-  if (process.env.DBG)
-    console.error(
-      performance.now(),
-      totalOf(analysis, flopsOf),
-      totalOf(analysis, entriesOf),
-      schedule.workspaceBytes,
-    );
   // A matrix that is only semidefinite has pivots that are round-off. A slight shift lifts them, and refinement undoes it.
   const factor = (await attempt(0)) ?? (isSingle ? undefined : await attempt(1e-13));
   if (factor === undefined) return undefined;
-  if (process.env.DBG) console.error(performance.now());
   const operator = bindOperator(matrix);
   const solution = await refine(team, system, operator, async (r, target) => ({
     x: await (isSingle ? polish(team, operator, factor, r, target, system) : solveFactored(team, factor, r)),

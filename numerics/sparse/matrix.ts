@@ -76,6 +76,8 @@ export class DenseAdder {
   private readonly heads: Int32Array;
   private readonly links: Int32Array;
   private readonly touched: Int32Array;
+  /** For each place: where its item's columns start. */
+  private readonly columnLists: Int32Array;
   /** For each column: its entry in the current row. */
   private readonly entries: Int32Array;
 
@@ -88,6 +90,7 @@ export class DenseAdder {
     this.heads = new Int32Array(matrix.rowCount);
     this.entries = new Int32Array(matrix.columnCount);
     this.links = new Int32Array(mostItems * rows.size);
+    this.columnLists = this.links.map((_, place) => columns.size * Math.floor(place / rows.size));
     this.touched = new Int32Array(mostItems * rows.size + 1);
   }
 
@@ -109,13 +112,21 @@ export class DenseAdder {
   private addRow(row: number, from: number, dense: Float64Array): void {
     const { heads, links, entries } = this;
     const { indices, size } = this.columns;
-    const height = this.rows.size;
+
     const { firstRow, starts, columns, values } = blockOf(this.matrix, row);
     for (let k = starts[row - firstRow], end = starts[row - firstRow + 1]; k < end; k++)
       entries[columns[k]] = k;
     for (let place = heads[row] - 1; place >= 0; place = links[place] - 1) {
-      const first = (from + ((place / height) | 0)) * size;
-      for (let j = 0; j < size; j++) values[entries[indices[first + j]]] += dense[place * size + j];
+      const first = this.columnLists[place] + from * size;
+      const source = place * size;
+      let j = 0;
+      for (; j + 3 < size; j += 4) {
+        values[entries[indices[first + j]]] += dense[source + j];
+        values[entries[indices[first + j + 1]]] += dense[source + j + 1];
+        values[entries[indices[first + j + 2]]] += dense[source + j + 2];
+        values[entries[indices[first + j + 3]]] += dense[source + j + 3];
+      }
+      for (; j < size; j++) values[entries[indices[first + j]]] += dense[source + j];
     }
     heads[row] = 0;
   }

@@ -3,6 +3,7 @@ import { Arena, addressOf } from '../kernels/arena.js';
 import type { Kernels } from '../kernels/kernels.js';
 import { defineTask } from '../parallel/task.js';
 import { inParallel, type Team } from '../parallel/team.js';
+import { addMultiple } from '../vector.js';
 import { allocateBlock, type RowBlock, type RowRun, rowRuns, rowsIn, type SparseMatrix } from './matrix.js';
 
 export interface BoundBlock extends RowBlock {
@@ -126,10 +127,9 @@ export function residualOf(
   return inParallel(team, productTask, operator, async (loop) => {
     for (const { input } of operator.blocks) input.set(x);
     await loop('multiply', operator.runs.length);
-    const residual = new Float64Array(b);
-    for (const { firstRow, output } of operator.blocks) {
-      for (let i = 0; i < output.length; i++) residual[firstRow + i] -= output[i];
-    }
+    const residual = b.slice();
+    for (const { firstRow, output } of operator.blocks)
+      addMultiple(residual.subarray(firstRow, firstRow + output.length), -1, output);
     return residual;
   });
 }

@@ -1,7 +1,7 @@
 /** The solver layer: symmetric systems, always with a check of the true residual. */
 import { sharedFloat64 } from '../parallel/shared.js';
 import type { Team } from '../parallel/team.js';
-import { dot, largest, normOf } from '../vector.js';
+import { addMultiple, dot, largest, normOf, scale } from '../vector.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import type { SparseMatrix } from './matrix.js';
 import { buildHierarchy } from './multigrid/hierarchy.js';
@@ -46,14 +46,13 @@ export async function refine(
 ): Promise<Solution> {
   const { right, summary, tolerance } = system;
   // Working with a right side of size one keeps the squares of tiny or huge data in range.
-  const unit = 2 ** Math.round(Math.log2(largest(right) || 1));
-  const b = new Float64Array(right.length);
-  for (let i = 0; i < b.length; i++) b[i] = right[i] / unit;
+  const unit = 2 ** Math.max(-1000, Math.round(Math.log2(largest(right) || 1)));
+  const b = scale(right.slice(), 1 / unit);
   const x = sharedFloat64(b.length);
   const initial = normOf(b);
   let [r, size, iterations]: [Float64Array, number, number] = [b, initial, 0];
   if (guess) {
-    const start = guess.map((value) => value / unit);
+    const start = scale(guess.slice(), 1 / unit);
     const rest = await residualOf(team, operator, start, b);
     // A guess is taken only if its energy, -x·(b + r)/2, is below that of zero.
     if (dot(start, b) + dot(start, rest) > 0) {
@@ -65,7 +64,7 @@ export async function refine(
   for (let previous = Infinity; size > tolerance * initial && size < previous / 2; ) {
     const correction = await correct(r, tolerance * initial, iterations);
     iterations += correction.iterations;
-    for (let i = 0; i < x.length; i++) x[i] += correction.x[i];
+    addMultiple(x, 1, correction.x);
     r = await residualOf(team, operator, x, b);
     [previous, size] = [size, normOf(r)];
     system.project?.(r);
@@ -74,7 +73,7 @@ export async function refine(
   const isRounding = (): boolean =>
     size <= 1e-15 * normOf(x.map((value, i) => value * summary.absoluteSums[i]));
   const converged = residual <= tolerance || (residual < 1e-3 && isRounding());
-  for (let i = 0; i < x.length; i++) x[i] *= unit;
+  scale(x, unit);
   return {
     x,
     iterations,

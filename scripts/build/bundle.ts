@@ -1,6 +1,7 @@
 /** Bundles the entry points. Loading RxJS and the others file by file would take longer than a small solve. */
+import { spawnSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { build } from 'esbuild';
+import { type BuildOptions, build } from 'esbuild';
 
 /** The licences of the packages whose code is in the bundle. */
 function notices(inputs: readonly string[]): string {
@@ -16,26 +17,52 @@ function notices(inputs: readonly string[]): string {
   return [...folders].toSorted().map(notice).join('\n\n----\n\n');
 }
 
+const COMMON: BuildOptions = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  // Its exports would give Node.js the CommonJS build, from which nothing can be left out.
+  alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
+  // This also writes constants in place. Bundling makes them variables, which inner loops would load at each use.
+  minifySyntax: true,
+  logLevel: 'warning',
+};
+
+/** Runs the command line in a process of its own, and keeps the bytecode of all functions that this used. */
+function keepBytecode(): void {
+  const program = `import { rmSync, writeFileSync } from 'node:fs';
+import { openBundle } from './code-cache.js';
+const { command, script, bytecodePath } = openBundle();
+process.on('exit', () => writeFileSync(bytecodePath, script.createCachedData()));
+process.argv.push('run', 'examples/torus', '--over', 'cells=14', '--threads', '1', '--cache', 'generated/cache');
+rmSync('generated/cache', { recursive: true, force: true });
+await command();`;
+  writeFileSync('generated/warm-up.mjs', program);
+  const { status, stderr } = spawnSync(process.execPath, ['generated/warm-up.mjs'], { encoding: 'utf8' });
+  if (status !== 0) throw new Error(`The built command does not run:\n${stderr}`);
+}
+
 export async function bundle(): Promise<void> {
+  const banner = {
+    js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
+  };
+  await build({ ...COMMON, entryPoints: ['index.ts'], outdir: 'dist', format: 'esm', banner });
+  const entryPoints = {
+    'dist/tracefem': 'cli/launch.ts',
+    'dist/worker': 'cli/launch-worker.ts',
+    'generated/code-cache': 'numerics/code-cache.ts',
+  };
+  await build({ ...COMMON, entryPoints, outdir: '.', format: 'esm' });
   const { metafile } = await build({
-    entryPoints: { index: 'index.ts', tracefem: 'cli/main.ts', worker: 'nodes/worker.ts' },
-    outdir: 'dist',
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    mainFields: ['module', 'main'],
-    // Its exports would give Node.js the CommonJS build, from which nothing can be left out.
-    alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
-    banner: {
-      js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
-    },
-    // This also writes constants in place. Bundling makes them variables, which inner loops would load at each use.
-    minifySyntax: true,
+    ...COMMON,
+    entryPoints: ['cli/bundle.ts'],
+    outfile: 'dist/bundle.cjs',
+    format: 'cjs',
+    define: { 'import.meta.url': 'bundleLocation' },
     metafile: true,
-    logLevel: 'warning',
   });
+  keepBytecode();
   chmodSync('dist/tracefem.js', 0o755);
   writeFileSync('dist/THIRD-PARTY.txt', notices(Object.keys(metafile.inputs)));
 }

@@ -3,11 +3,13 @@ import { expect, test } from 'vitest';
 import { sharedCopy, sharedFloat64 } from '../../numerics/parallel/shared.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { factorise } from '../../numerics/sparse/cholesky/factorise.js';
+import { scheduleFronts } from '../../numerics/sparse/cholesky/schedule.js';
 import { solveFactored } from '../../numerics/sparse/cholesky/sweeps.js';
+import { planFactor, solveDirectly } from '../../numerics/sparse/direct.js';
 import { DenseAdder } from '../../numerics/sparse/matrix.js';
 import { zeroMatrix } from '../../numerics/sparse/pattern.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
-import { planFactor, type System, solveDirectly, solveIteratively } from '../../numerics/sparse/solve.js';
+import { type System, solveIteratively } from '../../numerics/sparse/solve.js';
 import { largest } from '../../numerics/vector.js';
 
 const team: Team = { threads: 2, signal: new AbortController().signal, progress: () => {} };
@@ -22,11 +24,11 @@ async function gridSystem(shift: number, blockEntries?: number): Promise<System>
   );
   const lists = { indices: sharedCopy(Int32Array.from(pairs)), size: 2 };
   const matrix = await zeroMatrix(team, SIZE, SIZE, [{ rows: lists, columns: lists }], blockEntries);
-  const adder = new DenseAdder(matrix, lists, lists);
+  const adder = new DenseAdder(matrix, lists, lists, 1);
   const right = new Float64Array(SIZE);
   for (let edge = 0; edge < pairs.length / 2; edge++) {
     const [a, b, weight] = [pairs[2 * edge], pairs[2 * edge + 1], 2 + Math.cos(edge)];
-    adder.add(edge, Float64Array.of(weight + shift, -weight, -weight, weight + shift), 0);
+    adder.add(edge, edge + 1, Float64Array.of(weight + shift, -weight, -weight, weight + shift));
     right[a] += (weight + shift) * wanted[a] - weight * wanted[b];
     right[b] += (weight + shift) * wanted[b] - weight * wanted[a];
   }
@@ -35,27 +37,36 @@ async function gridSystem(shift: number, blockEntries?: number): Promise<System>
 
 const errorOf = (x: Float64Array): number => largest(x.map((value, i) => value - wanted[i]));
 
-test.each(['jacobi', 'sgs'] as const)(
+test.each(['jacobi', 'sgs', 'multigrid'] as const)(
   'conjugate gradients with %s solve a matrix of several blocks',
-  async (preconditioner) => {
+  async (method) => {
     const system = await gridSystem(0.01, 20_000);
     expect(system.matrix.blocks.length).toBeGreaterThan(2);
-    const { x, converged } = await solveIteratively(team, system, preconditioner, 1000);
-    expect(converged).toBe(true);
-    expect(errorOf(x)).toBeLessThan(1e-9);
-    expect((await solveIteratively(team, system, preconditioner, 3)).converged).toBe(false);
+    const solution = await solveIteratively(team, system, { method, maxIterations: method === 'multigrid' ? 30 : 1000 });
+expect(solution?.converged).toBe(true);
+expect(solution && errorOf(solution.x)).toBeLessThan(1e-9);
+expect((await solveIteratively(team, system, { method, maxIterations: 3 }))?.converged).toBe(false);
   },
 );
 
-test('the factorisation alone is exact to round-off, in one arena or many', async () => {
-  const { matrix, right } = await gridSystem(0.01, 20_000);
-  const { analysis, schedule } = await planFactor(team, matrix, sharedCopy(points));
-  expect(schedule.jobs.some(({ isShared }) => isShared)).toBe(true);
-  for (const arenaBytes of [2 ** 30, 2 ** 20]) {
-    const factor = await factorise(team, matrix, sharedFloat64(SIZE), analysis, schedule, arenaBytes);
-    expect((factor?.memories.length ?? 0) > 1).toBe(arenaBytes < 2 ** 30);
-    expect(factor && errorOf(await solveFactored(team, factor, right))).toBeLessThan(1e-12);
-  }
+test.each([[8, 1e-12], [4, 1e-4]] as const)('a factor of %i bytes a number is exact to its round-off, in one arena or many', async (size, limit) => {
+const { matrix, right } = await gridSystem(0.01, 20_000);
+const analysis = { ...(await planFactor(team, matrix, sharedCopy(points))).analysis, size };
+const schedule = scheduleFronts(analysis);
+expect(schedule.jobs.some(({ isShared }) => isShared)).toBe(true);
+const system = { matrix, shifts: sharedFloat64(SIZE), scales: sharedFloat64(SIZE).fill(0.3) };
+for (const arenaBytes of [2 ** 30, 2 ** 20]) {
+const factor = await factorise(team, system, analysis, schedule, arenaBytes);
+expect((factor?.memories.length ?? 0) > 1).toBe(arenaBytes < 2 ** 30);
+expect(factor && errorOf(await solveFactored(team, factor, right))).toBeLessThan(limit);
+}
+});
+
+test('a guess saves iterations, and a useless one costs none', async () => {
+const system = await gridSystem(0.01);
+const countFrom = async (guess?: Float64Array): Promise<number> => (await solveIteratively(team, system, { method: 'multigrid', maxIterations: 99, guess }))?.iterations ?? NaN;
+expect(await countFrom(wanted.map((value) => 1.000001 * value))).toBeLessThan(0.7 * (await countFrom()));
+expect(await countFrom(wanted.map((value) => -value))).toBe(await countFrom());
 });
 
 test('a pinned unknown makes a singular system solvable, and an indefinite one is noticed', async () => {

@@ -26,7 +26,7 @@ const DIRECTIONS = NORMALS.length;
 const MAX_BINS = 8192;
 
 /** Parts with no more unknowns than this are factorised as dense blocks. */
-const LEAF_SIZE = 24;
+const LEAF_SIZE = 48;
 
 /** The parts of one depth, four integers each: order[from … to] = below, rest, separator. */
 export type Level = Int32Array;
@@ -116,20 +116,31 @@ class Splitter {
     return (Math.max(height - this.lows[d], 0) * this.scales[d]) | 0;
   }
 
-  private fillHistograms(from: number, to: number, bins: number): void {
-    const { order, groups, heights, reaches } = this.data;
-    const { lows, highs, byHeight, byReach } = this;
-    lows.fill(2 ** 30);
-    highs.fill(-(2 ** 30));
+  private findRanges(from: number, to: number): void {
+    const { order, heights } = this.data;
+    const { lows, highs } = this;
     for (let i = from; i < to; i++) {
       for (let d = 0, at = DIRECTIONS * order[i]; d < DIRECTIONS; d++, at++) {
         if (heights[at] < lows[d]) lows[d] = heights[at];
         if (heights[at] > highs[d]) highs[d] = heights[at];
       }
     }
+  }
+
+  private fillHistograms(from: number, to: number, bins: number): void {
+    const { lows, highs, byHeight, byReach } = this;
+    lows.fill(2 ** 30 - 1);
+    highs.fill(-(2 ** 30));
+    this.findRanges(from, to);
     for (let d = 0; d < DIRECTIONS; d++) this.scales[d] = bins / (highs[d] - lows[d] + 1);
     byHeight.fill(0, 0, DIRECTIONS * bins);
     byReach.fill(0, 0, DIRECTIONS * bins);
+    this.count(from, to, bins);
+  }
+
+  private count(from: number, to: number, bins: number): void {
+    const { order, groups, heights, reaches } = this.data;
+    const { byHeight, byReach } = this;
     for (let i = from; i < to; i++) {
       const size = groups.starts[order[i] + 1] - groups.starts[order[i]];
       for (let d = 0, at = DIRECTIONS * order[i]; d < DIRECTIONS; d++, at++) {
@@ -157,19 +168,27 @@ class Splitter {
   }
 
   private partition(part: number, d: number, plane: number): void {
-    const { parts, order, spare, heights, reaches } = this.data;
-    const [from, to] = [parts[4 * part + FROM], parts[4 * part + TO]];
-    let [below, rest, separator] = [from, from, to];
-    for (let i = from; i < to; i++) {
-      const group = order[i];
-      if (this.bin(heights[DIRECTIONS * group + d], d) < plane) order[below++] = group;
-      else if (this.bin(reaches[DIRECTIONS * group + d], d) < plane) spare[--separator] = group;
-      else spare[rest++] = group;
-    }
+    const { parts, order, spare } = this.data;
+    const from = parts[4 * part + FROM];
+    const to = parts[4 * part + TO];
+    const below = this.select(from, to, from, d, plane, 0);
+    const rest = this.select(from, to, below, d, plane, 1);
+    this.select(from, to, rest, d, plane, 2);
+    order.set(spare.subarray(from, to), from);
     parts[4 * part + BELOW_END] = below;
-    for (let i = from; i < rest; i++) order[below++] = spare[i];
-    parts[4 * part + REST_END] = below;
-    for (let i = to - 1; i >= separator; i--) order[below++] = spare[i];
+    parts[4 * part + REST_END] = rest;
+  }
+
+  /** Copies to `spare`, from `at` on, the groups that are below the plane (0), clear of it (1) or in the separator (2). */
+  private select(from: number, to: number, at: number, d: number, plane: number, wanted: number): number {
+    const { order, spare, heights, reaches } = this.data;
+    let end = at;
+    for (let i = from; i < to; i++) {
+      const place = DIRECTIONS * order[i] + d;
+      const kind = this.bin(heights[place], d) < plane ? 0 : this.bin(reaches[place], d) < plane ? 2 : 1;
+      if (kind === wanted) spare[end++] = order[i];
+    }
+    return end;
   }
 }
 

@@ -61,7 +61,7 @@ export async function buildHierarchy(
     const { rowCount } = level.matrix;
     const { diagonal } = level.summary;
     const { sizes } = level;
-    if (diagonal.some((entry, i) => entry < -ROUND_OFF * sizes[i])) return undefined;
+    for (let i = 0; i < rowCount; i++) if (diagonal[i] < -ROUND_OFF * sizes[i]) return undefined;
     setScales(level.operator, diagonal, (row) => ROUND_OFF * sizes[row]);
     const { blocks } = level.operator;
     const own = {

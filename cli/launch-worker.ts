@@ -1,0 +1,3 @@
+import { openBundle } from '../numerics/code-cache.js';
+
+export default await openBundle().worker();

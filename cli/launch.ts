@@ -1,0 +1,4 @@
+#!/usr/bin/env node
+import { openBundle } from '../numerics/code-cache.js';
+
+await openBundle().command((url) => import(url));
