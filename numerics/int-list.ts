@@ -1,24 +1,27 @@
-import { sharedCopy } from './parallel/shared.js';
+import { sharedInt32 } from './parallel/shared.js';
 
-/** A list of integers whose length is not known in advance. */
+/** A list of integers whose length is not known in advance. Room that is never used takes no memory. */
 export class IntList {
   length = 0;
   private values: Int32Array;
 
   constructor(expected = 1024) {
-    this.values = new Int32Array(Math.ceil(expected) + 16);
+    this.values = sharedInt32(Math.ceil(expected) + 16);
   }
 
   push(value: number): void {
-    if (this.length === this.values.length) {
-      const old = this.values;
-      this.values = new Int32Array(2 * old.length);
-      this.values.set(old);
-    }
+    if (this.length === this.values.length) this.grow();
     this.values[this.length++] = value;
   }
 
+  /** The list so far, without a copy. */
   toShared(): Int32Array {
-    return sharedCopy(this.values.subarray(0, this.length));
+    return this.values.subarray(0, this.length);
+  }
+
+  private grow(): void {
+    const old = this.values;
+    this.values = sharedInt32(4 * old.length);
+    this.values.set(old);
   }
 }

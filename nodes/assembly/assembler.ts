@@ -158,5 +158,5 @@ export async function assembleMatrix(
   const isSymmetric =
     isSquare && passes.every(({ integrals }) => integrals.every((integral) => integral.isSymmetric));
   const hasReaction = passes[0].integrals.some((integral) => integral.hasReaction);
-  return { test, trial, isSymmetric, hasReaction, entries: matrix };
+  return { test, trial, isSymmetric, hasReaction, hasJumps: passes.length > 1, entries: matrix };
 }

@@ -19,6 +19,8 @@ export interface Matrix {
   readonly isSymmetric: boolean;
   /** Whether its form has a term, on the cells, in the trial function itself and not only in its derivatives. */
   readonly hasReaction: boolean;
+  /** Whether its form has an integral over faces or edges. */
+  readonly hasJumps: boolean;
   readonly entries: SparseMatrix;
 }
 

@@ -34,6 +34,25 @@ function dropFinest(mesh: Mesh, indicators: Float64Array, total: number, { warn 
   );
 }
 
+/** `results` has each item's integral and, with a `power`, its size. Returns false if an integral is negative. */
+function addTerms(
+  indicators: Float64Array,
+  results: Float64Array,
+  pairs: Int32Array | undefined,
+  power: number,
+  isNorm: boolean,
+): boolean {
+  const roundOff = 1e-9 * normOf(results);
+  for (let item = 0, at = 0; at < results.length; item++, at += power === 0 ? 1 : 2) {
+    if (results[at] < -roundOff) return false;
+    const square = results[at] > 0 ? results[at] * (power === 0 ? 1 : results[at + 1] ** power) : 0;
+    const term = isNorm ? Math.sqrt(square) : square;
+    indicators[pairs ? pairs[2 * item] : item] += term;
+    if (pairs) indicators[pairs[2 * item + 1]] += term;
+  }
+  return true;
+}
+
 export const estimateNode = builtin('estimate', {
   check(settings, definitions) {
     checkForm(settings, definitions);
@@ -43,23 +62,22 @@ export const estimateNode = builtin('estimate', {
     const { mesh } = given.on;
     const reader = new FormReader({ ...given, definitions: context.definitions });
     const indicators = new Float64Array(cellCountOf(mesh));
-    for (const [measure, integrand] of reader.read(form)) {
-      const integrands =
-        measurePower === 0 ? [integrand] : [integrand, reader.read(measure).get(measure) ?? ZERO];
-      const { results, facets } = await integrateItems(context, reader, measure, integrands, quadrature);
-      const size = normOf(results);
-      for (let item = 0, at = 0; at < results.length; item++, at += integrands.length) {
-        if (results[at] < -1e-9 * size)
-          throw new SettingError(
-            ['form'],
-            `its integral over ${measure} is negative in a cell. Write it as a sum of squares.`,
-          );
-        const square =
-          results[at] > 0 ? results[at] * (measurePower === 0 ? 1 : results[at + 1] ** measurePower) : 0;
-        const term = sum === 'norms' ? Math.sqrt(square) : square;
-        indicators[facets ? facets.cells[2 * item] : item] += term;
-        if (facets) indicators[facets.cells[2 * item + 1]] += term;
-      }
+    // They start together, so that the threads integrate over the cells while this one finds the facets.
+    const parts = await Promise.all(
+      Array.from(reader.read(form), async ([measure, integrand]) => {
+        const integrands = [
+          integrand,
+          ...(measurePower === 0 ? [] : [reader.read(measure).get(measure) ?? ZERO]),
+        ];
+        return { measure, ...(await integrateItems(context, reader, measure, integrands, quadrature)) };
+      }),
+    );
+    for (const { measure, results, facets } of parts) {
+      if (!addTerms(indicators, results, facets?.cells, measurePower, sum === 'norms'))
+        throw new SettingError(
+          ['form'],
+          `its integral over ${measure} is negative in a cell. Write it as a sum of squares.`,
+        );
     }
     if (sum === 'squares')
       for (let cell = 0; cell < indicators.length; cell++) indicators[cell] = Math.sqrt(indicators[cell]);

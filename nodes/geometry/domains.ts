@@ -1,10 +1,10 @@
 /** The reference points and weights of each domain of integration. */
-import { BATCH_POINTS } from '../../numerics/kernels/layout.js';
+import { BATCH_POINTS, COLUMN_LENGTH } from '../../numerics/kernels/layout.js';
 import { ImplicitRule } from '../../numerics/quadrature/implicit.js';
 import type { Rule } from '../../numerics/quadrature/rules.js';
 import type { Facets } from '../mesh/faces.js';
 import type { Domain } from '../space/batch.js';
-import { DIRECTION, XI } from '../space/columns.js';
+import { DIRECTION, WEIGHT, XI } from '../space/columns.js';
 import { Cut, REFERENCE_VERTICES } from './cut.js';
 import type { ImplicitGeometry, MappedGeometry } from './geometry.js';
 import { cubePolynomials } from './implicit.js';
@@ -24,32 +24,37 @@ export function piecesDomain(rule: Rule, geometry: MappedGeometry): Domain {
 }
 
 /**
- * Triangles or segments between two cells. `describe` writes, for one side of a facet, the
+ * Triangles or squares between two cells. `describe` writes, for one side of a facet, the
  * reference coordinates of its corners to `corners` and its direction to `direction`.
  */
 function facetDomain(
   rule: Rule,
-  dimension: 1 | 2,
+
   { cells }: Facets,
   describe: (place: number, corners: Float64Array, direction: Float64Array) => void,
 ): Domain {
-  const sides = [0, 1].map(() => ({ corners: new Float64Array(9), direction: new Float64Array(3) }));
-  const along = ({ corners }: (typeof sides)[number], at: number, axis: number): number =>
-    corners[axis] +
-    rule[at] * (corners[3 + axis] - corners[axis]) +
-    (dimension === 2 ? rule[at + 1] * (corners[6 + axis] - corners[axis]) : 0);
-  const [near, far] = sides;
+  const [corners, direction] = [new Float64Array(9), new Float64Array(3)];
+
   return {
-    mostPoints: rule.length / (dimension + 1),
+    mostPoints: rule.length / 3,
     fill(batch, facet) {
-      describe(2 * facet, near.corners, near.direction);
-      describe(2 * facet + 1, far.corners, far.direction);
-      for (let at = 0; at < rule.length; at += dimension + 1) {
-        batch.setVector(DIRECTION[0], near.direction[0], near.direction[1], near.direction[2]);
-        batch.setVector(DIRECTION[1], far.direction[0], far.direction[1], far.direction[2]);
-        batch.setVector(XI[1], along(far, at, 0), along(far, at, 1), along(far, at, 2));
-        batch.addPoint(along(near, at, 0), along(near, at, 1), along(near, at, 2), rule[at + dimension]);
+      const { columns, pointCount } = batch;
+      for (let side = 0; side < 2; side++) {
+        describe(2 * facet + side, corners, direction);
+        for (let axis = 0; axis < 3; axis++) {
+          const origin = corners[axis];
+          const first = corners[3 + axis] - origin;
+          const second = corners[6 + axis] - origin;
+          const xi = (XI[side] + axis) * COLUMN_LENGTH;
+          const along = (DIRECTION[side] + axis) * COLUMN_LENGTH;
+          for (let at = 0, point = pointCount; at < rule.length; at += 3, point++) {
+            columns[xi + point] = origin + rule[at] * first + rule[at + 1] * second;
+            columns[along + point] = direction[axis];
+          }
+        }
       }
+      for (let at = 2; at < rule.length; at += 3)
+        columns[WEIGHT * COLUMN_LENGTH + batch.pointCount++] = rule[at];
       batch.endItem(cells[2 * facet], cells[2 * facet + 1]);
     },
   };
@@ -60,7 +65,7 @@ const FACE_NORMALS = [1, 1, 1, -1, 0, 0, 0, -1, 0, 0, 0, -1];
 
 /** A face's direction is its outward normal. */
 export function faceDomain(rule: Rule, faces: Facets): Domain {
-  return facetDomain(rule, 2, faces, (place, corners, direction) => {
+  return facetDomain(rule, faces, (place, corners, direction) => {
     const at = 3 * place;
     const opposite = 6 - faces.corners[at] - faces.corners[at + 1] - faces.corners[at + 2];
     for (let axis = 0; axis < 3; axis++) {
@@ -72,16 +77,35 @@ export function faceDomain(rule: Rule, faces: Facets): Domain {
 }
 
 /** An edge's direction runs from end to end, anticlockwise around the side's own piece. */
-export function edgeDomain(rule: Rule, geometry: MappedGeometry, edges: Facets): Domain {
-  const cut = new Cut(geometry);
-  return facetDomain(rule, 1, edges, (place, corners, direction) => {
-    cut.of(edges.cells[place]);
-    for (let axis = 0; axis < 3; axis++) {
-      for (let i = 0; i < 2; i++)
-        corners[3 * i + axis] = cut.corners[3 * edges.corners[3 * place + i] + axis];
-      direction[axis] = (place & 1 ? -1 : 1) * (corners[3 + axis] - corners[axis]);
-    }
-  });
+export function edgeDomain(line: Rule, { mesh, levels }: MappedGeometry, { cells, corners }: Facets): Domain {
+  // An even number of points needs no padding.
+  const rule = line.length % 4 === 0 ? line : Float64Array.of(...line, 0.5, 0);
+  const shareOf = (cell: number, end: number): number => {
+    const inner = levels[mesh.cells[4 * cell + (end & 3)]];
+    return inner / (inner - levels[mesh.cells[4 * cell + (end >> 2)]]);
+  };
+  const along = (end: number, share: number, axis: number): number =>
+    (1 - share) * Number((end & 3) === axis + 1) + share * Number(end >> 2 === axis + 1);
+  return {
+    mostPoints: rule.length / 2,
+    fill(batch, edge) {
+      const { columns, pointCount } = batch;
+      const s = shareOf(cells[2 * edge], corners[6 * edge]);
+      const t = shareOf(cells[2 * edge], corners[6 * edge + 1]);
+      for (let column = 0; column < 6; column++) {
+        const side = Number(column > 2);
+        const start = along(corners[6 * edge + 3 * side], s, column - 3 * side);
+        const step = along(corners[6 * edge + 3 * side + 1], t, column - 3 * side) - start;
+        for (let at = 0, place = column * COLUMN_LENGTH + pointCount; at < rule.length; at += 2, place++) {
+          columns[place] = start + rule[at] * step;
+          columns[place + DIRECTION[0] * COLUMN_LENGTH] = (1 - 2 * side) * step;
+        }
+      }
+      for (let at = 1; at < rule.length; at += 2)
+        columns[WEIGHT * COLUMN_LENGTH + batch.pointCount++] = rule[at];
+      batch.endItem(cells[2 * edge], cells[2 * edge + 1]);
+    },
+  };
 }
 
 /** The curved cuts of cubes. `gauss` is the rule for each direction. */
@@ -108,7 +132,7 @@ export function zeroSetDomain(gauss: Rule, { levelset }: ImplicitGeometry): Doma
 
 /** A square is given by one corner and its two neighbours. Its direction is its outward normal. */
 export function squareDomain(rule: Rule, faces: Facets): Domain {
-  return facetDomain(rule, 2, faces, (place, corners, direction) => {
+  return facetDomain(rule, faces, (place, corners, direction) => {
     const face = faces.corners[3 * place];
     const quarter = faces.corners[3 * place + 1];
     const axis = face >> 1;

@@ -6,9 +6,9 @@ import { productRule, simplexRule } from '../../numerics/quadrature/rules.js';
 import { type Facets, interiorFaces } from '../mesh/faces.js';
 import { type Domain, everyCell } from '../space/batch.js';
 import { edgeDomain, faceDomain, piecesDomain, squareDomain, zeroSetDomain } from './domains.js';
+import { surfaceEdges } from './edges.js';
 import type { Chart } from './frame.js';
 import { type Geometry, isImplicit, type MappedGeometry } from './geometry.js';
-import { surfaceEdges } from './triangulation.js';
 
 export type MeasureName = 'ds' | 'dx' | 'df' | 'de';
 

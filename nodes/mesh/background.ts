@@ -3,11 +3,12 @@
  * middle of. The set is closed: with a point it has all that must be split first. So the cells that the
  * surface does not cut are kept conforming, or graded, without being stored.
  */
-import { sharedCopy } from '../../numerics/parallel/shared.js';
-import { TupleTable } from '../../numerics/tuple-table.js';
+import { sharedCopy, sharedFloat64 } from '../../numerics/parallel/shared.js';
+import type { TupleTable } from '../../numerics/tuple-table.js';
 import { roundOff } from '../shape/shape.js';
 import { coordinate, edgeOf, type Lattice } from './lattice.js';
 import type { Corners } from './mesh.js';
+import { PointTable } from './point-table.js';
 
 export interface Background {
   readonly lattice: Lattice;
@@ -38,6 +39,14 @@ export class Units {
     return coordinate(this.lattice, axis, units / this.perCube);
   }
 
+  /** Three coordinates for each point. */
+  allToSpace(places: Int32Array): Float64Array {
+    const points = sharedFloat64(places.length);
+    for (let at = 0; at < places.length; at += 3)
+      for (let axis = 0; axis < 3; axis++) points[at + axis] = this.toSpace(axis, places[at + axis]);
+    return points;
+  }
+
   fromSpace(axis: number, x: number): number {
     const { low, high } = this.lattice.box;
     return Math.round(((x - low[axis]) / (high[axis] - low[axis])) * this.ends[axis]);
@@ -56,14 +65,14 @@ export const scaleOf = (x: number, y: number, z: number): number => (x | y | z) 
 const outerEnd = (x: number, s: number): number => (x & (2 * s) ? x + s : x - s);
 
 export class Splits {
-  readonly table: TupleTable;
+  readonly table: PointTable;
 
   constructor(
     readonly units: Units,
     private readonly corners: Corners,
     points: Int32Array = new Int32Array(),
   ) {
-    this.table = new TupleTable((2.5 * points.length) / 3);
+    this.table = new PointTable(points.length);
     for (let at = 0; at < points.length; at += 3)
       this.table.numberOf(points[at], points[at + 1], points[at + 2]);
   }
@@ -131,7 +140,9 @@ const hasLowerTopBit = (a: number, b: number): boolean => a < b && a < (a ^ b);
 export function rootsOf(seeds: TupleTable, { table, units }: Splits): Int32Array {
   const s = units.perCube / 2;
   for (let at = 0; at < 3 * table.size; at += 3) {
-    const [x, y, z] = [table.tuples[at], table.tuples[at + 1], table.tuples[at + 2]];
+    const x = table.tuples[at];
+    const y = table.tuples[at + 1];
+    const z = table.tuples[at + 2];
     if (x & y & z & s && scaleOf(x, y, z) === s) seeds.numberOf((x / s) >> 1, (y / s) >> 1, (z / s) >> 1);
   }
   const { tuples } = seeds;

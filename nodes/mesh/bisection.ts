@@ -5,28 +5,30 @@
 import { IntList } from '../../numerics/int-list.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
-import type { TupleTable } from '../../numerics/tuple-table.js';
 import { sampleLevelset } from '../shape/sample.js';
 import type { Shape } from '../shape/shape.js';
 import type { Splits } from './background.js';
 import { isCut } from './bricks.js';
 import { PATHS, splitOf } from './lattice.js';
 import type { Mesh } from './mesh.js';
+import type { PointTable } from './point-table.js';
 
 class Descent {
   readonly cells: IntList;
+  private readonly recent = new Int32Array(3 * 1024);
   /** The point of each vertex of the mesh. */
-  readonly used = new IntList();
+  readonly used: IntList;
   /** For each point: its vertex, plus one. */
   private readonly numbers: Int32Array;
   /** For each point: 1 if the level set is negative, and 256 if it is zero. */
   private readonly signs: Uint16Array;
 
   constructor(
-    private readonly table: TupleTable,
+    private readonly table: PointTable,
     levels: Float64Array,
   ) {
     this.cells = new IntList(8 * table.size);
+    this.used = new IntList(table.size);
     this.numbers = new Int32Array(table.size);
     this.signs = new Uint16Array(table.size);
     for (let i = 0; i < levels.length; i++) this.signs[i] = levels[i] < 0 ? 1 : levels[i] === 0 ? 256 : 0;
@@ -34,13 +36,8 @@ class Descent {
 
   /** The next edge to be split runs from `a` to the vertex at the place `tag`. `turn` is the sign of the volume. */
   visit(a: number, b: number, c: number, d: number, tag: number, turn: number): void {
-    const { table, signs } = this;
-    const { tuples } = table;
-    const end = 3 * (tag === 3 ? d : tag === 2 ? c : b);
-    const x = tuples[3 * a] + tuples[end];
-    const y = tuples[3 * a + 1] + tuples[end + 1];
-    const z = tuples[3 * a + 2] + tuples[end + 2];
-    const middle = (x | y | z) & 1 ? -1 : table.find(x >>> 1, y >>> 1, z >>> 1);
+    const { signs } = this;
+    const middle = this.middleOf(a, tag === 3 ? d : tag === 2 ? c : b);
     if (middle < 0) {
       const counts = signs[a] + signs[b] + signs[c] + signs[d];
       if (!isCut(counts & 255, counts >> 8)) return;
@@ -60,6 +57,20 @@ class Descent {
     }
   }
 
+  /** The point that splits an edge, or -1. The cells around an edge follow each other, so the last answers are kept. */
+  private middleOf(a: number, b: number): number {
+    const { recent, table } = this;
+    const at = 3 * (Math.imul(a + (b << 12), 0x9e3779b1) >>> 22);
+    if (recent[at] === a && recent[at + 1] === b) return recent[at + 2];
+    const { tuples } = table;
+    const x = (tuples[3 * a] + tuples[3 * b]) | 0;
+    const y = (tuples[3 * a + 1] + tuples[3 * b + 1]) | 0;
+    const z = (tuples[3 * a + 2] + tuples[3 * b + 2]) | 0;
+    recent[at] = a;
+    recent[at + 1] = b;
+    return (recent[at + 2] = (x | y | z) & 1 ? -1 : table.find(x >>> 1, y >>> 1, z >>> 1));
+  }
+
   private take(point: number): void {
     if (this.numbers[point] === 0) {
       this.used.push(point);
@@ -67,6 +78,13 @@ class Descent {
     }
     this.cells.push(this.numbers[point] - 1);
   }
+}
+
+function pick(points: Float64Array, used: Int32Array): Float64Array {
+  const picked = sharedFloat64(3 * used.length);
+  for (let i = 0; i < used.length; i++)
+    for (let axis = 0; axis < 3; axis++) picked[3 * i + axis] = points[3 * used[i] + axis];
+  return picked;
 }
 
 /** `roots` are the cubes of the lattice to look into. The table of `splits` is used up. */
@@ -87,8 +105,7 @@ export async function cutTetrahedra(
       perCube * (roots[at + 2] + ((i >> 2) & 1)),
     );
   });
-  const points = sharedFloat64(3 * table.size);
-  for (let i = 0; i < points.length; i++) points[i] = units.toSpace(i % 3, table.tuples[i]);
+  const points = units.allToSpace(table.tuples.subarray(0, 3 * table.size));
 
   const descent = new Descent(table, await sampleLevelset(team, shape, points));
   const descend = (root: number): void => {
@@ -100,8 +117,6 @@ export async function cutTetrahedra(
   };
   await inSlices(team, roots.length / 3, descend, 1);
 
-  const used = descent.used.toShared();
-  const vertices = sharedFloat64(3 * used.length);
-  for (let i = 0; i < vertices.length; i++) vertices[i] = points[3 * used[(i / 3) | 0] + (i % 3)];
+  const vertices = pick(points, descent.used.toShared());
   return { vertices, cells: descent.cells.toShared(), box: lattice.box, background };
 }

@@ -2,12 +2,13 @@ import { sharedCopy, sharedInt32, sharedUint8 } from '../../numerics/parallel/sh
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { TupleTable } from '../../numerics/tuple-table.js';
 import { cellCountOf, type Mesh } from './mesh.js';
+import { PointTable } from './point-table.js';
 
 /** Faces or edges that have a cell on each side. */
 export interface Facets {
   /** Two cells each. */
   readonly cells: Int32Array;
-  /** Three places for each of the two sides: the facet's corners, in one order, by that cell's own numbering.
+  /** Three places for each of the two sides: the facet's corners, in one order, in that cell's own terms.
    * A cube has its face, as 2·axis + end, and which quarter of that is meant, or 4 for all of it. */
   readonly corners: Uint8Array;
 }
@@ -15,7 +16,7 @@ export interface Facets {
 /** Where a small cube meets a large one, the face is the small one's, and that is the first side. */
 async function cubeFaces(team: Team, places: Int32Array): Promise<Facets> {
   const count = places.length / 4;
-  const centres = new TupleTable(count);
+  const centres = new PointTable(count);
   for (let at = 0; at < places.length; at += 4) {
     const half = places[at + 3] >> 1;
     centres.numberOf(places[at] + half, places[at + 1] + half, places[at + 2] + half);

@@ -1,17 +1,17 @@
 /** The cut cubes of a graded octree. Neighbours across a face, an edge or a corner differ by at most one level. */
 import { IntList } from '../../numerics/int-list.js';
 import { BATCH_POINTS } from '../../numerics/kernels/layout.js';
-import { sharedBuffer, sharedFloat64, sharedInt32, sharedUint8 } from '../../numerics/parallel/shared.js';
+import { sharedBuffer, sharedInt32, sharedUint8 } from '../../numerics/parallel/shared.js';
 import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/parallel/task.js';
 import { inParallel, inSlices, type Team } from '../../numerics/parallel/team.js';
 import { fromNodes, hasZeroSet } from '../../numerics/quadrature/bernstein.js';
-import { TupleTable } from '../../numerics/tuple-table.js';
 import { Sampler, type Sampling, samplingOf } from '../shape/sampler.js';
 import type { Shape } from '../shape/shape.js';
 import { type Splits, Units } from './background.js';
 import { constraintOf, interpolateHanging } from './hanging.js';
 import type { Lattice } from './lattice.js';
 import type { Mesh } from './mesh.js';
+import { PointTable } from './point-table.js';
 
 type Cubes = NonNullable<Mesh['cubes']>;
 
@@ -118,7 +118,7 @@ export async function numberCubeNodes(
 ): Promise<{ cellNodes: Int32Array; points: Float64Array }> {
   const size = (degree + 1) ** 3;
   const cellNodes = sharedInt32(size * hanging.length);
-  const table = new TupleTable(0.4 * cellNodes.length);
+  const table = new PointTable(0.4 * cellNodes.length);
   await inSlices(team, hanging.length, (from, to) => {
     for (let cell = from; cell < to; cell++) {
       const { offsets } = constraintOf(degree, hanging[cell]);
@@ -132,9 +132,7 @@ export async function numberCubeNodes(
       }
     }
   });
-  const points = sharedFloat64(3 * table.size);
-  for (let i = 0; i < points.length; i++) points[i] = units.toSpace(i % 3, table.tuples[i]);
-  return { cellNodes, points };
+  return { cellNodes, points: units.allToSpace(table.tuples.subarray(0, 3 * table.size)) };
 }
 
 /** The leaves below `roots` that the zero set of the level set's continuous interpolant of this degree cuts. */

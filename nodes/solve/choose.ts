@@ -5,7 +5,7 @@ import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { doubled, planFactor, solveDirectly } from '../../numerics/sparse/direct.js';
 import { entryCount } from '../../numerics/sparse/matrix.js';
 import { type Solution, type System, solveIteratively } from '../../numerics/sparse/solve.js';
-import { type Layout, unknownsOf } from '../assembly/layout.js';
+import { type Layout, type Matrix, unknownsOf } from '../assembly/layout.js';
 import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
 import { type Field, nodesPerCell, type Space } from '../space/space.js';
 import { prolong } from '../transfer/prolong.js';
@@ -21,29 +21,29 @@ export interface Choice {
 const ITERATE = ', or set "solver" to "cg-multigrid"';
 
 /** By degree: the number of unknowns from which multigrid is quicker than the factorisation. docs/solvers.md has the fit. */
-const CROSSOVER = [0, 10_000, 100_000, 500_000, 1_000_000, 1_000_000];
+const CROSSOVER = [0, 5000, 20_000, 200_000, 1_500_000, 2_000_000];
 /** When "auto" has spent this many iterations of multigrid, for each degree, it factorises after all. */
 const PATIENCE = 150;
 
 type Method = Exclude<Choice['solver'], 'auto'>;
 
-function firstMethod(
-  { solver, semidefinite }: Omit<Choice, 'guess'>,
-  spaces: readonly Pick<Sketch, 'degree' | 'components'>[],
-  unknowns: number,
-): Method {
+function firstMethod({ solver, semidefinite }: Choice, { trial, hasJumps, entries }: Matrix): Method {
   if (solver !== 'auto') return solver;
   if (semidefinite) return 'cg-sgs';
-  return isScalar(spaces) && unknowns >= CROSSOVER[spaces[0].degree] ? 'cg-multigrid' : 'cholesky';
+  const spaces = Object.values(trial);
+  // Jumps of the gradient act like a fourth derivative, for which aggregation is not made.
+  return isScalar(spaces) && !hasJumps && entries.rowCount >= CROSSOVER[spaces[0].degree]
+    ? 'cg-multigrid'
+    : 'cholesky';
 }
 
 const isScalar = (spaces: readonly Pick<Sketch, 'components'>[]): boolean =>
   spaces.length === 1 && spaces[0].components === 1;
 
-/** Nested dissection on a band of tetrahedra: a fit to the factor and its workspace on the torus, slightly low. */
+/** Nested dissection on a band of tetrahedra: a fit to the single-precision factor and its workspace on the torus, slightly low. */
 function likelyFactorBytes({ degree, components }: Sketch, cells: number): number {
   const unknowns = components * nodesPerCell(degree) * cells;
-  return 8 * unknowns * components * (1 + 3.6 * degree) * Math.log2(2 + cells);
+  return 4 * unknowns * components * (1 + 3.6 * degree) * Math.log2(2 + cells);
 }
 
 /** Refuses in advance a factorisation that will not fit. */
@@ -94,12 +94,12 @@ const INDEFINITE =
 export async function solveSystem(
   context: NodeContext,
   system: System,
-  layout: Layout,
+  matrix: Matrix,
   pins: readonly number[],
   choice: Choice,
 ): Promise<Solution> {
-  const spaces = Object.values(layout);
-  const method = firstMethod(choice, spaces, system.matrix.rowCount);
+  const spaces = Object.values(matrix.trial);
+  const method = firstMethod(choice, matrix);
   const isFree = choice.solver === 'auto' && !choice.semidefinite;
   if (method !== 'cholesky') {
     const maxIterations = Math.min(choice.maxIterations, isFree ? PATIENCE * spaces[0].degree : Infinity);
@@ -109,7 +109,7 @@ export async function solveSystem(
   }
 
   const held = 12 * entryCount(system.matrix);
-  let plan = await planFactor(context, system.matrix, pointsOf(layout));
+  let plan = await planFactor(context, system.matrix, pointsOf(matrix.trial));
   if (plan.analysis.size === 4 && held + plan.bytes <= memoryLimit()) {
     const solution = await solveDirectly(context, system, plan, pins);
     if (solution) return solution;

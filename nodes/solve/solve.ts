@@ -161,13 +161,7 @@ export const solveNode = builtin('solve', {
       tolerance,
       project: (residual: Float64Array): void => removeAverages(residual, parts),
     };
-    const solution = await solveSystem(
-      context,
-      system,
-      matrix.trial,
-      heaviestUnknowns(parts, weights),
-      choice,
-    );
+    const solution = await solveSystem(context, system, matrix, heaviestUnknowns(parts, weights), choice);
     checkResidual(solution, tolerance, context);
 
     const { x, iterations, residual } = solution;

@@ -63,16 +63,10 @@ export class Batch {
     return Array.from({ length: columnCount - firstOutput }, (_, i) => this.column(firstOutput + i));
   }
 
-  /** Sets three columns, from `column` on, for the point that is added next. */
-  setVector(column: number, a: number, b: number, c: number): void {
-    const at = column * COLUMN_LENGTH + this.pointCount;
-    this.columns[at] = a;
-    this.columns[at + COLUMN_LENGTH] = b;
-    this.columns[at + 2 * COLUMN_LENGTH] = c;
-  }
-
   addPoint(a: number, b: number, c: number, weight: number): void {
-    this.setVector(0, a, b, c);
+    this.columns[this.pointCount] = a;
+    this.columns[this.pointCount + COLUMN_LENGTH] = b;
+    this.columns[this.pointCount + 2 * COLUMN_LENGTH] = c;
     this.columns[WEIGHT * COLUMN_LENGTH + this.pointCount++] = weight;
   }
 

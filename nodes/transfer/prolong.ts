@@ -1,10 +1,10 @@
 /** Carries a field of degree 1 from a mesh to a refinement of it, as a guess for a solver. */
 import { sameJson } from '../../graph/json.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
-import { TupleTable } from '../../numerics/tuple-table.js';
 import { scaleOf, Units } from '../mesh/background.js';
 import { unitsOf } from '../mesh/graded.js';
 import { cornersOf, type Mesh } from '../mesh/mesh.js';
+import { PointTable } from '../mesh/point-table.js';
 import type { Field, Space } from '../space/space.js';
 
 /** Gives each vertex without a value the mean of those of one of its cells. */
@@ -39,7 +39,7 @@ export async function prolong(
     return undefined;
   const units = new Units(lattice);
   const [old, places] = [unitsOf(from.mesh, units), unitsOf(to.mesh, units)];
-  const table = new TupleTable(from.nodeCount);
+  const table = new PointTable(from.nodeCount);
   for (let at = 0; at < old.length; at += 3) table.numberOf(old[at], old[at + 1], old[at + 2]);
 
   const valueAt = (x: number, y: number, z: number, depth: number): number => {

@@ -150,3 +150,20 @@ test('bounds hold every value in the box', () => {
     { numRuns: 1000 },
   );
 });
+
+test.each([
+  ['sin(x)', Math.sin, 1e4],
+  ['cos(x)', Math.cos, 1e4],
+  ['atan(x)', Math.atan, 50],
+  ['atan2(-1, x)', (x: number) => Math.atan2(-1, x), 5],
+  ['exp(x)', Math.exp, 720],
+  ['log(abs(x))', (x: number) => Math.log(Math.abs(x)), 5],
+  ['abs(x)^0.3', (x: number) => Math.abs(x) ** 0.3, 1e9],
+])('the compiled %s is right to the last digit or so', (text, exact, range) => {
+  const expression = readFormula(text);
+  for (let i = -200; i <= 200; i++) {
+    const x = range * (i / 200) ** 3;
+    const [ours, right] = [compiledAt(expression, [x, 0, 0]), exact(x)];
+    if (ours !== right) expect(Math.abs(ours / right - 1)).toBeLessThan(2e-15);
+  }
+});

@@ -42,31 +42,42 @@ test.each(['jacobi', 'sgs', 'multigrid'] as const)(
   async (method) => {
     const system = await gridSystem(0.01, 20_000);
     expect(system.matrix.blocks.length).toBeGreaterThan(2);
-    const solution = await solveIteratively(team, system, { method, maxIterations: method === 'multigrid' ? 30 : 1000 });
-expect(solution?.converged).toBe(true);
-expect(solution && errorOf(solution.x)).toBeLessThan(1e-9);
-expect((await solveIteratively(team, system, { method, maxIterations: 3 }))?.converged).toBe(false);
+    const solution = await solveIteratively(team, system, {
+      method,
+      maxIterations: method === 'multigrid' ? 30 : 1000,
+    });
+    expect(solution?.converged).toBe(true);
+    expect(solution && errorOf(solution.x)).toBeLessThan(1e-9);
+    expect((await solveIteratively(team, system, { method, maxIterations: 3 }))?.converged).toBe(false);
   },
 );
 
-test.each([[8, 1e-12], [4, 1e-4]] as const)('a factor of %i bytes a number is exact to its round-off, in one arena or many', async (size, limit) => {
-const { matrix, right } = await gridSystem(0.01, 20_000);
-const analysis = { ...(await planFactor(team, matrix, sharedCopy(points))).analysis, size };
-const schedule = scheduleFronts(analysis);
-expect(schedule.jobs.some(({ isShared }) => isShared)).toBe(true);
-const system = { matrix, shifts: sharedFloat64(SIZE), scales: sharedFloat64(SIZE).fill(0.3) };
-for (const arenaBytes of [2 ** 30, 2 ** 20]) {
-const factor = await factorise(team, system, analysis, schedule, arenaBytes);
-expect((factor?.memories.length ?? 0) > 1).toBe(arenaBytes < 2 ** 30);
-expect(factor && errorOf(await solveFactored(team, factor, right))).toBeLessThan(limit);
-}
-});
+test.each([
+  [8, 1e-12],
+  [4, 1e-4],
+] as const)(
+  'a factor of %i bytes a number is exact to its round-off, in one arena or many',
+  async (size, limit) => {
+    const { matrix, right } = await gridSystem(0.01, 20_000);
+    const analysis = { ...(await planFactor(team, matrix, sharedCopy(points))).analysis, size };
+    const schedule = scheduleFronts(analysis);
+    expect(schedule.jobs.some(({ isShared }) => isShared)).toBe(true);
+    const system = { matrix, shifts: sharedFloat64(SIZE), scales: sharedFloat64(SIZE).fill(0.3) };
+    for (const arenaBytes of [2 ** 30, 2 ** 20]) {
+      const factor = await factorise(team, system, analysis, schedule, arenaBytes);
+      expect((factor?.memories.length ?? 0) > 1).toBe(arenaBytes < 2 ** 30);
+      expect(factor && errorOf(await solveFactored(team, factor, right))).toBeLessThan(limit);
+    }
+  },
+);
 
 test('a guess saves iterations, and a useless one costs none', async () => {
-const system = await gridSystem(0.01);
-const countFrom = async (guess?: Float64Array): Promise<number> => (await solveIteratively(team, system, { method: 'multigrid', maxIterations: 99, guess }))?.iterations ?? NaN;
-expect(await countFrom(wanted.map((value) => 1.000001 * value))).toBeLessThan(0.7 * (await countFrom()));
-expect(await countFrom(wanted.map((value) => -value))).toBe(await countFrom());
+  const system = await gridSystem(0.01);
+  const countFrom = async (guess?: Float64Array): Promise<number> =>
+    (await solveIteratively(team, system, { method: 'multigrid', maxIterations: 99, guess }))?.iterations ??
+    NaN;
+  expect(await countFrom(wanted.map((value) => 1.000001 * value))).toBeLessThan(0.7 * (await countFrom()));
+  expect(await countFrom(wanted.map((value) => -value))).toBe(await countFrom());
 });
 
 test('a pinned unknown makes a singular system solvable, and an indefinite one is noticed', async () => {

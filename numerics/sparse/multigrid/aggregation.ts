@@ -11,7 +11,7 @@ import { Accumulator } from './accumulator.js';
 import { allocateTransfer, type Transfer } from './transfer.js';
 
 /** An entry is strong if it is negative, and at least this share of its row's most negative one. */
-const STRENGTH = 0.02;
+const STRENGTH = 0.15;
 /** Over the sum of a row's moduli, which bounds the spectrum. */
 const DAMPING = 1.5;
 /** Smaller weights go to the unknown's own aggregate. */
