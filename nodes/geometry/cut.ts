@@ -40,7 +40,8 @@ export const CUT_EDGES: readonly Uint8Array[] = Array.from({ length: 16 }, (_, n
   return Uint8Array.from((isEven([a, b, c, d]) ? edges : edges.toReversed()).flat());
 });
 
-const PADDED_EDGES = Uint8Array.from(
+/** The same with eight entries each. */
+export const PADDED_EDGES: Uint8Array = Uint8Array.from(
   CUT_EDGES.flatMap((edges) =>
     Array.from({ length: 8 }, (_, i) => edges.at(i < edges.length ? i : i - 2) ?? 0),
   ),
@@ -94,18 +95,5 @@ export class Cut {
       s * (corners[3 * triangle + 3 + axis] - origin) +
       t * (corners[3 * triangle + 6 + axis] - origin)
     );
-  }
-
-  /** Twice the reference area of a triangle. */
-  doubleArea(triangle: number): number {
-    const { corners: c } = this;
-    const at = 3 * triangle + 3;
-    const ax = c[at] - c[0];
-    const ay = c[at + 1] - c[1];
-    const az = c[at + 2] - c[2];
-    const bx = c[at + 3] - c[0];
-    const by = c[at + 4] - c[1];
-    const bz = c[at + 5] - c[2];
-    return Math.sqrt((ay * bz - az * by) ** 2 + (az * bx - ax * bz) ** 2 + (ax * by - ay * bx) ** 2);
   }
 }

@@ -144,14 +144,12 @@ const searchTask = defineTask('displace', (data: SearchData, scratch) => {
   const batch = new Batch(data.plan, scratch);
   const search = new Search(data, batch);
   // The vertices stay where they are. The search moves the points, so their tables cannot be kept.
-  const domain = {
-    ...everyCell(
-      referenceNodes(data.space.degree)
-        .slice(4)
-        .flatMap((xi) => [...xi, 0]),
-    ),
-    isUniform: false,
-  };
+  const domain = everyCell(
+    referenceNodes(data.space.degree)
+      .slice(4)
+      .flatMap((xi) => [...xi, 0]),
+    false,
+  );
   return {
     search: (chunk: number, args: Float64Array): void =>
       batch.sweep(domain, ...itemsOf(data.colouring, chunk, args), (first) => search.run(first)),

@@ -1,24 +1,48 @@
 /** The reference points and weights of each domain of integration. */
+import { type Arena, addressOf } from '../../numerics/kernels/arena.js';
 import { BATCH_POINTS, COLUMN_LENGTH } from '../../numerics/kernels/layout.js';
 import { ImplicitRule } from '../../numerics/quadrature/implicit.js';
 import type { Rule } from '../../numerics/quadrature/rules.js';
 import type { Facets } from '../mesh/faces.js';
-import type { Domain } from '../space/batch.js';
+import { type Domain, MAX_ITEMS } from '../space/batch.js';
 import { DIRECTION, WEIGHT, XI } from '../space/columns.js';
-import { Cut, REFERENCE_VERTICES } from './cut.js';
+import { PADDED_EDGES, REFERENCE_VERTICES } from './cut.js';
 import type { ImplicitGeometry, MappedGeometry } from './geometry.js';
 import { cubePolynomials } from './implicit.js';
 
-export function piecesDomain(rule: Rule, geometry: MappedGeometry): Domain {
-  const cut = new Cut(geometry);
+export function piecesDomain(rule: Rule, { mesh: { cells }, levels }: MappedGeometry): Domain {
+  const size = rule.length / 3;
+  const most = Math.min(MAX_ITEMS, Math.ceil(BATCH_POINTS / (size + (size & 1))));
+  let room: { values: Float64Array; edges: number; rule: number } | undefined;
+  const allocate = (arena: Arena): NonNullable<typeof room> => {
+    const columns = arena.float64(3 * (size + 1));
+    for (let i = 0; i < columns.length; i++)
+      columns[i] =
+        i === columns.length - 1
+          ? 0
+          : rule[3 * Math.min(i % (size + 1), size - 1) + Math.floor(i / (size + 1))];
+    const edges = arena.allocate(PADDED_EDGES.length);
+    new Uint8Array(arena.memory.buffer, edges).set(PADDED_EDGES);
+    return { values: arena.float64(4 * most), edges, rule: addressOf(columns) };
+  };
   return {
-    mostPoints: (2 * rule.length) / 3,
-    fill(batch, cell) {
-      for (let triangle = 0, count = cut.of(cell).count - 2; triangle < count; triangle++) {
-        const area = cut.doubleArea(triangle);
-        if (area > 0) batch.addTriangle(rule, cut.corners, 3 * triangle + 3, area);
-      }
-      batch.endItem(cell);
+    fillAll(batch, from, to) {
+      room ??= allocate(batch.arena);
+      const { values } = room;
+      const count = Math.min(most, to - from);
+      for (let i = 0; i < 4 * count; i++) values[i] = levels[cells[4 * from + i]];
+      batch.itemCount = batch.kernels.cutCells(
+        count,
+        addressOf(values),
+        room.edges,
+        room.rule,
+        size,
+        addressOf(batch.starts),
+        batch.addressOf(XI[0]),
+        batch.addressOf(WEIGHT),
+      );
+      batch.pointCount = batch.starts[batch.itemCount];
+      for (let item = 0; item < batch.itemCount; item++) batch.cells[2 * item] = from + item;
     },
   };
 }

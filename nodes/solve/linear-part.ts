@@ -24,7 +24,8 @@ export async function linearPart(team: Team, space: Space): Promise<Transfer> {
   const result = allocateTransfer(nodeCount, vertexCountOf(mesh), corners * nodeCount);
   const [indices, weights] = [nodeIndices(4, degree), new Float64Array(corners)];
   await inSlices(team, nodeCount, (from, to) => {
-    for (let node = from, end = result.starts[from]; node < to; node++) {
+    for (let node = from, end = result.ends[Math.max(from - 1, 0)]; node < to; node++) {
+      result.starts[node] = end;
       const cell = Math.floor(places[node] / size);
       if (mesh.cubes) cubeWeights(places[node] % size, mesh.cubes.hanging[cell], weights);
       else for (let i = 0; i < 4; i++) weights[i] = indices[places[node] % size][i] / degree;
@@ -33,7 +34,7 @@ export async function linearPart(team: Team, space: Space): Promise<Transfer> {
         result.columns[end] = mesh.cells[corners * cell + i];
         result.weights[end++] = weights[i];
       }
-      result.starts[node + 1] = end;
+      result.ends[node] = end;
     }
   });
   return result;

@@ -10,17 +10,24 @@ import { constraintOf, interpolateHanging } from '../mesh/hanging.js';
 import type { BatchPlan, Gather } from './batch-plan.js';
 import { GIVEN_COLUMNS, WEIGHT, XI } from './columns.js';
 
-const MAX_ITEMS = BATCH_POINTS / 2;
+export const MAX_ITEMS = BATCH_POINTS / 2;
 
 /** Gives a batch the points of an item, with `addPoint`, and then calls `endItem`. If they
  * do not all fit, `fill` returns true, and is called again for the same item in the next batch. */
-export interface Domain {
+export interface ItemDomain {
   /** The room that it needs to start on an item. */
   readonly mostPoints: number;
-  /** Every item has the same reference points, so their tables are made once. */
-  readonly isUniform?: boolean;
   fill(batch: Batch, item: number): boolean | void;
 }
+
+/** Fills a whole batch, with `starts`, `cells` and the counts, from as many of the items as fit. */
+export interface BulkDomain {
+  /** Every item has the same reference points, so their tables are made once. */
+  readonly isUniform?: boolean;
+  fillAll(batch: Batch, from: number, to: number): void;
+}
+
+export type Domain = ItemDomain | BulkDomain;
 
 export class Batch {
   readonly kernels: Kernels;
@@ -39,7 +46,7 @@ export class Batch {
 
   constructor(
     readonly plan: BatchPlan,
-    arena: Arena,
+    readonly arena: Arena,
   ) {
     this.kernels = arena.kernels;
     this.columns = arena.float64(plan.columnCount * COLUMN_LENGTH).fill(0);
@@ -70,30 +77,6 @@ export class Batch {
     this.columns[WEIGHT * COLUMN_LENGTH + this.pointCount++] = weight;
   }
 
-  /** Adds a rule's points in the triangle whose corners are at 0, `second` and second + 3 of `corners`. */
-  addTriangle(rule: Float64Array, corners: Float64Array, second: number, scale: number): void {
-    const { columns } = this;
-    const x = corners[0];
-    const y = corners[1];
-    const z = corners[2];
-    const ax = corners[second] - x;
-    const ay = corners[second + 1] - y;
-    const az = corners[second + 2] - z;
-    const bx = corners[second + 3] - x;
-    const by = corners[second + 4] - y;
-    const bz = corners[second + 5] - z;
-    let point = this.pointCount;
-    for (let at = 0; at < rule.length; at += 3, point++) {
-      const s = rule[at];
-      const t = rule[at + 1];
-      columns[point] = x + s * ax + t * bx;
-      columns[point + COLUMN_LENGTH] = y + s * ay + t * by;
-      columns[point + 2 * COLUMN_LENGTH] = z + s * az + t * bz;
-      columns[point + WEIGHT * COLUMN_LENGTH] = scale * rule[at + 2];
-    }
-    this.pointCount = point;
-  }
-
   endItem(cell: number, otherCell = -1): void {
     const { columns, pointCount } = this;
     if (pointCount & 1) {
@@ -108,19 +91,29 @@ export class Batch {
 
   /** Evaluates the items `from` to `to`, as many at a time as fit. `use` gets the first item of each batch. */
   sweep(domain: Domain, from: number, to: number, use: (first: number) => void): void {
-    const room = BATCH_POINTS - domain.mostPoints;
     for (let item = from; item < to; ) {
       const first = item;
-      this.itemCount = 0;
-      this.pointCount = 0;
-      while (item < to && this.pointCount <= room && this.itemCount < MAX_ITEMS) {
-        if (domain.fill(this, item)) break;
-        item++;
+      if ('fillAll' in domain) {
+        domain.fillAll(this, item, to);
+        item += this.itemCount;
+      } else {
+        item = this.fill(domain, item, to);
       }
       for (const gather of this.plan.gathers) this.gather(gather);
-      this.evaluate(domain.isUniform);
+      this.evaluate('fillAll' in domain && domain.isUniform);
       use(first);
     }
+  }
+
+  /** Returns the first item that is not finished. */
+  private fill(domain: ItemDomain, from: number, to: number): number {
+    const room = BATCH_POINTS - domain.mostPoints;
+    let item = from;
+    this.itemCount = 0;
+    this.pointCount = 0;
+    while (item < to && this.pointCount <= room && this.itemCount < MAX_ITEMS && !domain.fill(this, item))
+      item++;
+    return item;
   }
 
   /** Brings the outputs up to date with the reference points. */
@@ -181,16 +174,30 @@ export class Batch {
   }
 }
 
-/** The same reference points in every cell. `points` has ξ and a weight for each. */
-export function everyCell(points: ArrayLike<number>): Domain {
-  const rule = Float64Array.from(points);
+/** The same reference points in every cell. `points` has ξ and a weight for each. Unless it `isUniform`, the user may move them. */
+export function everyCell(points: ArrayLike<number>, isUniform = true): Domain {
+  const size = points.length / 4 + ((points.length / 4) & 1);
+  const most = Math.floor(BATCH_POINTS / size);
+  let prepared: Batch | undefined;
+  const prepare = (batch: Batch): void => {
+    for (let item = 0; item < most; item++) {
+      for (let at = 0; at < points.length; at += 4)
+        batch.addPoint(points[at], points[at + 1], points[at + 2], points[at + 3]);
+      batch.endItem(0);
+    }
+  };
   return {
-    mostPoints: rule.length / 4,
-    isUniform: true,
-    fill(batch, cell) {
-      for (let at = 0; at < rule.length; at += 4)
-        batch.addPoint(rule[at], rule[at + 1], rule[at + 2], rule[at + 3]);
-      batch.endItem(cell);
+    isUniform,
+    fillAll(batch, from, to) {
+      if (batch !== prepared || !isUniform) {
+        batch.itemCount = 0;
+        batch.pointCount = 0;
+        prepare(batch);
+        prepared = batch;
+      }
+      batch.itemCount = Math.min(most, to - from);
+      batch.pointCount = size * batch.itemCount;
+      for (let item = 0; item < batch.itemCount; item++) batch.cells[2 * item] = from + item;
     },
   };
 }

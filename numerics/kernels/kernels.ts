@@ -37,6 +37,16 @@ export interface Kernels {
     terms: Address,
     workspace: Address,
   ): void;
+  cutCells(
+    count: number,
+    levels: Address,
+    edges: Address,
+    rule: Address,
+    size: number,
+    starts: Address,
+    xi: Address,
+    weights: Address,
+  ): number;
   firstNotFinite(columns: Address, count: number, points: number): number;
 
   clearRows(

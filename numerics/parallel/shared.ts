@@ -14,7 +14,7 @@ export function noteArena(): void {
 export function collectionIsDue(): boolean {
   const now = process.memoryUsage.rss();
   resident = Math.min(resident, now);
-  if (now < resident + Math.max(2 ** 27, resident / 4) && arenas < 24) return false;
+  if (now < resident + Math.max(2 ** 27, Math.min(resident / 2, 2 ** 30)) && arenas < 24) return false;
   [resident, arenas] = [Infinity, 0];
   return true;
 }

@@ -51,7 +51,7 @@ let helpersHoldGarbage = false;
 /** The calling thread's side of a region. It takes chunks like any other thread. */
 class Region {
   private readonly board = new Board();
-  private readonly started = performance.now();
+
   private helpers: Promise<number>[] = [];
   private posted = 0;
   private lost: Error | undefined;
@@ -61,6 +61,8 @@ class Region {
     private readonly task: string,
     private readonly data: unknown,
     private readonly steps: readonly Step[],
+    /** When to call the helpers. */
+    private readonly soloEnd: number,
   ) {}
 
   async loop(step: number, count: number, args: readonly number[]): Promise<void> {
@@ -100,7 +102,7 @@ class Region {
 
   private callHelpers(): void {
     if (this.helpers.length > 0 || this.team.threads < 2) return;
-    if (performance.now() - this.started < SOLO_MILLISECONDS) return;
+    if (performance.now() < this.soloEnd) return;
     const { task, data, board } = this;
     const invitation = {
       task,
@@ -126,12 +128,14 @@ let lastRegion: Promise<unknown> = Promise.resolve();
 /**
  * Runs `lead`, which starts the task's loops one after the other. Typed arrays in `data` that a
  * step writes must be shared. One region owns the threads at a time, so regions must not nest.
+ * One that `isLong` calls its helpers before the first chunk.
  */
 export function inParallel<Data, Name extends string, Result>(
   team: Team,
   task: Task<Data, Name>,
   data: Data,
   lead: (loop: Loop<Name>) => Promise<Result>,
+  isLong = false,
 ): Promise<Result> {
   const result = lastRegion.then(async () => {
     team.signal.throwIfAborted();
@@ -145,7 +149,13 @@ export function inParallel<Data, Name extends string, Result>(
     try {
       const steps = task.setUp(data, scratch);
       const names = Object.keys(steps);
-      const opened = new Region(team, task.name, data, Object.values(steps));
+      const opened = new Region(
+        team,
+        task.name,
+        data,
+        Object.values(steps),
+        isLong ? 0 : performance.now() + SOLO_MILLISECONDS,
+      );
       region = opened;
       return await lead((step, count, ...args) => opened.loop(names.indexOf(step), count, args));
     } finally {

@@ -52,10 +52,11 @@ export interface RowRun {
 }
 
 /** Splits the rows into the chunks of a parallel loop, with about equally many entries. */
-export function rowRuns({ blocks }: SparseMatrix): RowRun[] {
-  return blocks.flatMap((rows, block) => {
+export function rowRuns(matrix: SparseMatrix): RowRun[] {
+  const entries = Math.max(32_768, entryCount(matrix) / 1024);
+  return matrix.blocks.flatMap((rows, block) => {
     const count = rowsIn(rows);
-    const size = Math.ceil((32_768 * count) / Math.max(rows.values.length, count));
+    const size = Math.ceil((entries * count) / Math.max(rows.values.length, count));
     return Array.from({ length: Math.ceil(count / size) }, (_, i) => ({
       block,
       from: i * size,

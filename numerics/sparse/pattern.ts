@@ -1,8 +1,9 @@
 /** The sparsity pattern of a sum of dense blocks. */
 import { sharedInt32 } from '../parallel/shared.js';
 import { type Chunks, chunkCount, chunkStart, defineTask } from '../parallel/task.js';
-import { inParallel, inSlices, type Team } from '../parallel/team.js';
+import { inParallel, type Team } from '../parallel/team.js';
 import { allocateBlock, blockOf, type IndexLists, type RowBlock, type SparseMatrix } from './matrix.js';
+import { transpose } from './transpose.js';
 
 /** Item i couples each row in its list with each column in its list. */
 export interface Couplings {
@@ -19,16 +20,11 @@ interface Incidence {
 
 async function incidenceOf(team: Team, { rows, columns }: Couplings, rowCount: number): Promise<Incidence> {
   const { indices, size } = rows;
-  const starts = sharedInt32(rowCount + 2);
-  const items = sharedInt32(indices.length);
-  await inSlices(team, indices.length, (from, to) => {
-    for (let k = from; k < to; k++) starts[indices[k] + 2]++;
-  });
-  for (let row = 2; row < starts.length; row++) starts[row] += starts[row - 1];
-  await inSlices(team, indices.length / size, (from, to) => {
-    for (let item = from; item < to; item++) {
-      for (let k = item * size; k < (item + 1) * size; k++) items[starts[indices[k] + 1]++] = item;
-    }
+  const { starts, rows: items } = await transpose(team, {
+    rowCount: indices.length / size,
+    columnCount: rowCount,
+    extent: size,
+    columns: indices,
   });
   return { starts, items, columns };
 }

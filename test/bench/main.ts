@@ -3,10 +3,16 @@ import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { adaptive } from './adaptive.js';
 import { engine } from './engine.js';
+import { kernels } from './kernels.js';
 import { races } from './races.js';
+import { cached, sizes, threads } from './scaling.js';
 
 const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>> = {
   races,
+  kernels,
+  sizes,
+  threads,
+  cached,
   adaptive,
   engine,
 };

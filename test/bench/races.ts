@@ -1,5 +1,6 @@
 /** Four races against deal.II, on -Δu + u = f on the torus. Each asks for what the peer reaches with its best setting. */
 import { availableParallelism } from 'node:os';
+import type { RunResult } from '../../index.js';
 import { TORUS_PROBLEM } from '../fixtures/problems.js';
 import { type Measurement, median, printTable, runOurs, runPeer } from './measure.js';
 
@@ -38,9 +39,14 @@ export function races(repeats: number): void {
   const cores = availableParallelism();
   console.error('Building the peer, if need be. The first time this takes a few minutes.');
   runPeer(1, 0, cores);
+  const profiles: RunResult['nodes'][] = [];
   const rows = RACES.map(({ name, goal, isMet, ours, peer }) => {
-    const rounds = Array.from({ length: repeats }, () => {
-      const { seconds, megabytes, outputs } = runOurs('laplace-beltrami', { ...RACE_PROBLEM, ...ours });
+    const rounds = Array.from({ length: repeats }, (_, round) => {
+      const { seconds, megabytes, outputs, nodes } = runOurs('laplace-beltrami', {
+        ...RACE_PROBLEM,
+        ...ours,
+      });
+      if (round === 0) profiles.push(nodes);
       return [
         { seconds, megabytes, dofs: Number(outputs.dofs), l2: Number(outputs.l2) },
         runPeer(...peer, cores),
@@ -56,5 +62,14 @@ export function races(repeats: number): void {
   printTable(
     ['Race', 'Asked for', 'Degree, cells', 'tracefem', 'deal.II', 'Times faster', 'Share of memory'],
     rows,
+  );
+  console.log();
+  const secondsOf = (id: string): number[] =>
+    profiles.map((nodes) => nodes.find((node) => node.id === id)?.seconds ?? 0);
+  printTable(
+    ['Seconds by node', ...RACES.map(({ name }) => name)],
+    profiles[0]
+      .filter(({ id }) => Math.max(...secondsOf(id)) > 0.03)
+      .map(({ id }) => [`\`${id}\``, ...secondsOf(id).map((seconds) => seconds.toFixed(2))]),
   );
 }

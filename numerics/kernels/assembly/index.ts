@@ -3,3 +3,4 @@ export { addElementMatrices, addElementVectors, firstNotFinite, sampleField } fr
 export * from './precision';
 export * from './math';
 export { multiplyRows, relaxRows } from './sparse';
+export { cutCells } from './cut';

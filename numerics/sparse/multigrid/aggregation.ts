@@ -73,7 +73,7 @@ interface Smoothing {
 /** The most weights in a row of the prolongation, on average. */
 const WIDTH = 8;
 
-/** Each run writes its rows to a room of its own, and their lengths to `starts`. */
+/** Each run writes its rows to a room of its own. */
 const smoothingTask = defineTask(
   'smooth-aggregates',
   ({ matrix, runs, absoluteSums, groups, result }: Smoothing) => {
@@ -117,7 +117,8 @@ const smoothingTask = defineTask(
           }
           result.columns[first] = own - 1;
           result.weights[first] = rest;
-          result.starts[firstRow + i + 1] = at - first;
+          result.starts[firstRow + i] = first;
+          result.ends[firstRow + i] = at;
         }
       },
     };
@@ -131,17 +132,9 @@ export async function smoothedAggregation(
 ): Promise<Transfer> {
   const { groups, count } = await aggregate(team, matrix);
   const runs = rowRuns(matrix);
-  const loose = allocateTransfer(matrix.rowCount, count, WIDTH * matrix.rowCount);
-  await inParallel(team, smoothingTask, { matrix, runs, absoluteSums, groups, result: loose }, (loop) =>
+  const result = allocateTransfer(matrix.rowCount, count, WIDTH * matrix.rowCount);
+  await inParallel(team, smoothingTask, { matrix, runs, absoluteSums, groups, result }, (loop) =>
     loop('smooth', runs.length),
   );
-  const { starts, columns, weights } = loose;
-  for (let row = 0; row < matrix.rowCount; row++) starts[row + 1] += starts[row];
-  for (const { block, from, to } of runs) {
-    const { firstRow } = matrix.blocks[block];
-    const [source, target] = [WIDTH * (firstRow + from), starts[firstRow + from]];
-    for (const array of [columns, weights])
-      array.copyWithin(target, source, source + starts[firstRow + to] - target);
-  }
-  return loose;
+  return result;
 }

@@ -25,7 +25,7 @@ const productTask = defineTask(
     const multiply = (row: number): void => {
       fine.count = 0;
       coarse.count = 0;
-      for (let r = restriction.starts[row]; r < restriction.starts[row + 1]; r++) {
+      for (let r = restriction.starts[row]; r < restriction.ends[row]; r++) {
         const block = blockOf(matrix, restriction.columns[r]);
         const i = restriction.columns[r] - block.firstRow;
         fine.addRow(
@@ -43,7 +43,7 @@ const productTask = defineTask(
           prolongation.columns,
           prolongation.weights,
           prolongation.starts[j],
-          prolongation.starts[j + 1],
+          prolongation.ends[j],
         );
       }
     };

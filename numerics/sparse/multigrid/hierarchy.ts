@@ -1,18 +1,16 @@
 /** The levels of a multigrid preconditioner: from a high degree down to degree 1, and then by aggregation. */
 import { sharedFloat64 } from '../../parallel/shared.js';
-import { inSlices, type Team } from '../../parallel/team.js';
+import type { Team } from '../../parallel/team.js';
 import type { SparseMatrix } from '../matrix.js';
 import { bindOperator, type Operator, setScales } from '../operator.js';
 import { type RowSummary, summariseRows } from '../row-summary.js';
 import { smoothedAggregation } from './aggregation.js';
+import { type Colours, colourRuns } from './colours.js';
 import { galerkin } from './galerkin.js';
 import { rowProduct, type Transfer, transposed } from './transfer.js';
 
-export interface Level {
+export interface Level extends Colours {
   readonly operator: Operator;
-  /** The operator's runs by colour. Runs of one colour have no entry in common, so they are relaxed at once. */
-  readonly sequence: readonly number[];
-  readonly colours: readonly number[];
 
   readonly residual: Float64Array;
   /** From and to the next level. */
@@ -23,30 +21,6 @@ export interface Level {
 const SMALLEST = 8;
 /** A diagonal entry this small, beside the fine ones that it came from, belongs to a constant in the kernel. */
 const ROUND_OFF = 1e-13;
-
-/** Greedy colours. */
-async function colourRuns(
-  team: Team,
-  { blocks, runs }: Operator,
-  rowCount: number,
-): Promise<Pick<Level, 'sequence' | 'colours'>> {
-  const runOf = new Int32Array(rowCount);
-  runs.forEach(({ block, from, to }, run) =>
-    runOf.fill(run, blocks[block].firstRow + from, blocks[block].firstRow + to),
-  );
-  const [colourOf, takenBy] = [new Int32Array(runs.length), new Int32Array(runs.length + 1).fill(-1)];
-  const members: number[][] = [];
-  const colour = (run: number): void => {
-    const { block, from, to } = runs[run];
-    const { firstRow, starts, columns } = blocks[block];
-    for (let k = starts[from], end = starts[to], first = firstRow + from; k < end; k++)
-      if (columns[k] < first) takenBy[colourOf[runOf[columns[k]]]] = run;
-    colourOf[run] = takenBy.findIndex((other) => other !== run);
-    (members[colourOf[run]] ??= []).push(run);
-  };
-  await inSlices(team, runs.length, colour, 1);
-  return { sequence: members.flat(), colours: members.map(({ length }) => length) };
-}
 
 /** `first` is the prolongation from degree 1, if the matrix has a higher one. Returns nothing if a level shows that it is indefinite. */
 export async function buildHierarchy(
@@ -66,7 +40,7 @@ export async function buildHierarchy(
     const { blocks } = level.operator;
     const own = {
       operator: level.operator,
-      ...(await colourRuns(team, level.operator, rowCount)),
+      ...(await colourRuns(team, level.operator)),
       residual: blocks.length === 1 ? blocks[0].output : sharedFloat64(rowCount),
     };
     const prolongation =
@@ -76,7 +50,7 @@ export async function buildHierarchy(
           ? first
           : await smoothedAggregation(team, level.matrix, level.summary);
     if (prolongation === undefined || prolongation.columnCount === 0) return [...levels, own];
-    const restriction = transposed(prolongation);
+    const restriction = await transposed(team, prolongation);
     levels.push({ ...own, prolongation, restriction });
     const coarse = await galerkin(team, level.matrix, prolongation, restriction);
 
