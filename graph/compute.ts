@@ -2,7 +2,7 @@
 import { arraysIn } from './cache/values.js';
 import { Failure, messageOf, SettingError } from './errors.js';
 import { fillPorts, type Graph, type GraphNode, Port } from './graph.js';
-import { isRecord } from './json.js';
+import { isRecord, mapValues } from './json.js';
 import { blame } from './load/blame.js';
 import { Problems } from './load/problems.js';
 import type { NodeContext, Values } from './node.js';
@@ -20,22 +20,22 @@ export function inTurn<T>({ type }: GraphNode, work: () => Promise<T>): Promise<
   return result;
 }
 
-/** The node's settings with the values of its inputs, which are given by their ids. An edge that carries null is left out. */
+/** The node's settings with the values of its inputs, which are given by their ids. An optional setting whose edge carries null is left out. */
 export function settingsOf({ type, settings }: GraphNode, values: ReadonlyMap<string, unknown>): Values {
-  const isEmpty = (value: unknown): boolean => value instanceof Port && values.get(value.id) === null;
-  const present = (record: Values): Values =>
-    Object.fromEntries(
-      Object.entries(record).flatMap(([name, value]) =>
-        isEmpty(value) ? [] : [[name, isRecord(value) && !(value instanceof Port) ? present(value) : value]],
-      ),
-    );
-  const missing = type.schema.required?.find((name) => isEmpty(settings[name]));
-  if (missing !== undefined)
-    throw new SettingError(
-      [missing],
-      'its edge carries no value. If it is the state of a loop, give that a start.',
-    );
-  return fillPorts(present(settings), (port) => values.get(port.id));
+  const isLeftOut = (name: string, value: unknown): boolean =>
+    value instanceof Port && values.get(value.id) === null && !type.schema.required?.includes(name);
+  const entries = Object.entries(settings).filter(([name, value]) => !isLeftOut(name, value));
+  return mapValues(
+    Object.fromEntries(entries),
+    (value, name) =>
+      fillPorts({ value }, (port) => {
+        if (values.get(port.id) !== null || port.schema.port === 'json') return values.get(port.id);
+        throw new SettingError(
+          [name],
+          `the edge from "${port.id}" carries no value. If that is the state of a loop, give it a start.`,
+        );
+      }).value,
+  );
 }
 
 function checkOutputs({ type }: GraphNode, outputs: unknown): void {

@@ -21,7 +21,7 @@ import { csvNode } from './output/csv.js';
 import { meshFileNode } from './output/mesh.js';
 import { vtuNode } from './output/vtu.js';
 import { shapeNode } from './shape/node.js';
-import { peakNode } from './shape/peak.js';
+import { peaksNode } from './shape/peaks.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { pickNode } from './space/pick.js';
@@ -30,7 +30,7 @@ import { probeNode } from './transfer/probe.js';
 
 export const catalogue: readonly NodeType[] = [
   shapeNode,
-  peakNode,
+  peaksNode,
   bandNode,
   cubesNode,
   refineNode,

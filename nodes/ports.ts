@@ -4,7 +4,7 @@ import type { Matrix, Vector } from './assembly/layout.js';
 import type { Geometry } from './geometry/geometry.js';
 import type { Sketch } from './mesh/budget.js';
 import type { Mesh } from './mesh/mesh.js';
-import type { Peak } from './shape/peak.js';
+import type { Peak } from './shape/peaks.js';
 import type { Shape } from './shape/shape.js';
 import type { Field, Space } from './space/space.js';
 
@@ -19,7 +19,7 @@ export interface Ports {
   readonly table: readonly Readonly<Record<string, unknown>>[];
   readonly series: Series;
   readonly shape: Shape;
-  readonly peak: Peak;
+  readonly peaks: readonly Peak[];
   readonly mesh: Mesh;
   readonly space: Space;
   readonly field: Field;

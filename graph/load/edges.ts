@@ -51,6 +51,8 @@ export function resolveEdge(
 
   const own = draft.kind === 'node' ? draft.type.schema.outputs : {};
   const ports = [...Object.keys(own), ...draft.outputs.keys()];
+  if (portName === undefined && draft.kind === 'node' && draft.type.type === STATE)
+    return fail(`name a part of the state, as in "@${name}.${ports.at(-1)}".`);
   const port = portName ?? ports[0];
   if (!ports.includes(port))
     return fail(`node "${name}" has no output "${port}". ${suggest(port ?? '', ports)}`);

@@ -49,7 +49,8 @@ function keyed(id: string, node: Linked, nodes: ReadonlyMap<string, GraphNode>):
     return typeof value === 'string' ? (fileHashes.get(value) ?? value) : value;
   };
   const parts = {
-    'the code': [type.type, type.code],
+    // The states of two nested loops differ even if they start alike.
+    'the code': [type.type, type.code, ...(type.type === STATE ? [id] : [])],
     ...Object.fromEntries(Object.entries(settings).map(([name, value]) => [`"${name}"`, value])),
     ...Object.fromEntries(
       Object.entries(definitions).map(([name, value]) => [`the definition "${name}"`, value]),

@@ -1,7 +1,7 @@
 import { builtin } from '../builtin.js';
 import { type Sketch, withinMemory } from '../mesh/budget.js';
 import { sizeNear } from '../mesh/mesh.js';
-import type { Peak } from '../shape/peak.js';
+import type { Peak } from '../shape/peaks.js';
 import { describePoint } from '../shape/shape.js';
 import { elementSize } from '../space/element.js';
 import type { Space } from '../space/space.js';
@@ -33,8 +33,10 @@ export const matrixNode = builtin('assemble.matrix', {
 });
 
 /** The default rule has about k + 1 points across a piece of surface, and there are two pieces across a cell. */
-function checkPeak({ point, width }: Peak, { mesh, degree }: Space, warn: (message: string) => void): void {
-  if (sizeNear(mesh, point) <= 2 * (degree + 1) * width) return;
+function checkPeaks(peaks: readonly Peak[], { mesh, degree }: Space, warn: (message: string) => void): void {
+  const missed = peaks.find((peak) => sizeNear(mesh, peak.point) > 2 * (degree + 1) * peak.width);
+  if (missed === undefined) return;
+  const { point, width } = missed;
   warn(
     `near ${describePoint(point, mesh.box)} the source has a peak of half-width ${Number(width.toPrecision(1))}, which the cells are too large to integrate. Raise "cells", or use "adaptive".`,
   );
@@ -45,8 +47,8 @@ export const vectorNode = builtin('assemble.vector', {
     checkForm(settings, definitions);
     return {};
   },
-  async compute({ form, quadrature, peak, ...given }, context) {
-    if (peak) checkPeak(peak, Object.values(given.test)[0], context.warn);
+  async compute({ form, quadrature, peaks, ...given }, context) {
+    checkPeaks(peaks ?? [], Object.values(given.test)[0], context.warn);
     return {
       vector: await assembleVector(context, { ...given, definitions: context.definitions }, form, quadrature),
     };

@@ -24,7 +24,10 @@ const box = { low: [], high: [] };
 
 function emptyMesh(corners: Corners): Mesh {
   const background = { lattice: { box, counts: [], isMirrored: false }, splits: NO_INDICES };
-  const cubes = corners === 8 ? { places: NO_INDICES, hanging: new Uint16Array(), degree: 2 } : undefined;
+  const cubes =
+    corners === 8
+      ? { places: NO_INDICES, bordering: new Uint16Array(), hanging: new Uint16Array(), degree: 2 }
+      : undefined;
   return { vertices: NO_NUMBERS, cells: NO_INDICES, box, background, cubes };
 }
 

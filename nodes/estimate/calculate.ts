@@ -19,10 +19,11 @@ export const calculateNode = builtin('calculate', {
     read(value, Object.keys(numbers));
     return {};
   },
-  compute({ value: text, with: numbers }) {
+  compute({ value: text, with: numbers, warning }, context) {
     const [value] = evaluate([read(text, Object.keys(numbers))], (name) => Number(numbers[name]));
     if (!Number.isFinite(value))
       throw new SettingError(['value'], `it is ${value} for ${JSON.stringify(numbers)}.`);
+    if (value !== 0 && warning !== undefined) context.warn(warning);
     return { value, holds: value !== 0 };
   },
 });

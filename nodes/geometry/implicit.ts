@@ -42,13 +42,17 @@ function extentsOf(mesh: Mesh, places: Int32Array, units: Units): Field {
   };
 }
 
-/** A cube in which the surface crosses a wall of the box, or -1. */
+/** A cube in which the surface crosses a wall of the box, or lies in a face that ends there, or -1. */
 function rimCell({ levelset }: ImplicitGeometry, places: Int32Array, { ends }: Units): number {
   const polynomialOf = cubePolynomials(levelset);
   for (let at = 0; at < places.length; at += 4) {
     for (let face = 0; face < 6; face++) {
       const isWall = places[at + (face >> 1)] === (face & 1 ? ends[face >> 1] - places[at + 3] : 0);
-      if (isWall && faceSigns(polynomialOf(at / 4), face >> 1, face & 1) === BOTH) return at / 4;
+      if (!isWall) continue;
+      const c = polynomialOf(at / 4);
+      const endsThere = (other: number): boolean =>
+        other >> 1 !== face >> 1 && faceSigns(c, other >> 1, other & 1) === 0;
+      if (faceSigns(c, face >> 1, face & 1) === BOTH || [0, 1, 2, 3, 4, 5].some(endsThere)) return at / 4;
     }
   }
   return -1;

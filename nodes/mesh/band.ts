@@ -53,9 +53,9 @@ const surveyTask = defineTask('survey', (survey: Survey, scratch) => {
 
 export const bandNode = builtin('mesh.band', {
   check: ({ shape, cells }) => ({ mesh: bandSketch(shape, cells, 4) }),
-  async compute({ shape, cells, lattice: split, resolve, peak }, context) {
+  async compute({ shape, cells, lattice: split, resolve, peaks }, context) {
     const lattice = latticeOf(shape.box, cells, split === 'mirrored');
-    if (resolve) return { mesh: await gradedMesh(context, shape, lattice, { resolve, peak }) };
+    if (resolve) return { mesh: await gradedMesh(context, shape, lattice, { resolve, peaks }) };
     const bricks = findBricks(shape, lattice);
     const chunks = { count: bricks.length / 3, size: 16 };
     const [bends, hiddenPieces] = [0, 1].map(() => sharedFloat64(FINDING * chunkCount(chunks)));

@@ -2,7 +2,7 @@ import { sharedCopy, sharedInt32, sharedUint8 } from '../../numerics/parallel/sh
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { TupleTable } from '../../numerics/tuple-table.js';
 import { cellCountOf, type Mesh } from './mesh.js';
-import { PointTable } from './point-table.js';
+import { centresOf } from './point-table.js';
 
 /** Faces or edges that have a cell on each side. */
 export interface Facets {
@@ -16,11 +16,7 @@ export interface Facets {
 /** Where a small cube meets a large one, the face is the small one's, and that is the first side. */
 async function cubeFaces(team: Team, places: Int32Array): Promise<Facets> {
   const count = places.length / 4;
-  const centres = new PointTable(count);
-  for (let at = 0; at < places.length; at += 4) {
-    const half = places[at + 3] >> 1;
-    centres.numberOf(places[at] + half, places[at + 1] + half, places[at + 2] + half);
-  }
+  const centres = centresOf(places);
   const [cells, corners] = [sharedInt32(12 * count), sharedUint8(36 * count)];
   const corner = new Int32Array(3);
   const cubeAt = (edge: number): number =>

@@ -3,7 +3,7 @@
 import type { NodeContext } from '../../graph/node.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { TupleTable } from '../../numerics/tuple-table.js';
-import type { Peak } from '../shape/peak.js';
+import type { Peak } from '../shape/peaks.js';
 import { describePoint, type Shape } from '../shape/shape.js';
 import { FINEST, rootsOf, Splits, Units } from './background.js';
 import { cutTetrahedra } from './bisection.js';
@@ -53,7 +53,11 @@ export async function gradedMesh(
   context: NodeContext,
   shape: Shape,
   lattice: Lattice,
-  { resolve, degree, peak }: { readonly resolve: boolean; readonly degree?: number; readonly peak?: Peak },
+  {
+    resolve,
+    degree,
+    peaks,
+  }: { readonly resolve: boolean; readonly degree?: number; readonly peaks?: readonly Peak[] },
 ): Promise<Mesh> {
   const units = new Units(lattice);
   const corners = degree === undefined ? 4 : 8;
@@ -69,7 +73,7 @@ export async function gradedMesh(
   );
   const splits = new Splits(units, corners);
   for (const cube of coarse) splits.halve(...cube);
-  if (resolve && peak) surround(peak, splits);
+  for (const peak of resolve ? (peaks ?? []) : []) surround(peak, splits);
   const seeds = new TupleTable(roots.length / 3);
   for (let at = 0; at < roots.length; at += 3) seeds.numberOf(roots[at], roots[at + 1], roots[at + 2]);
   const mesh = await cutCells(context, shape, splits, seeds, degree);

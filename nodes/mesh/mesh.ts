@@ -17,7 +17,9 @@ export interface Mesh {
   readonly cubes?: {
     /** In the background's units: the low corner of each cube, then its edge. */
     readonly places: Int32Array;
-    /** Which of its nodes hang, as hanging.ts reads it. */
+    /** Which of its nodes hang on any larger cube. The level set is constrained there too, so that the surface has no gaps. */
+    readonly bordering: Uint16Array;
+    /** Which of its nodes hang on a larger cube that is cut, as hanging.ts reads it. */
     readonly hanging: Uint16Array;
     /** Of the level set's interpolant, which decides what is cut. */
     readonly degree: number;

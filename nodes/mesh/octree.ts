@@ -11,9 +11,46 @@ import { type Splits, Units } from './background.js';
 import { constraintOf, interpolateHanging } from './hanging.js';
 import type { Lattice } from './lattice.js';
 import type { Mesh } from './mesh.js';
-import { PointTable } from './point-table.js';
+import { centresOf, PointTable } from './point-table.js';
 
 type Cubes = NonNullable<Mesh['cubes']>;
+
+/** The code of a child of the cube with the given centre and edge. `holds` says whether nodes hang on the cube around a centre. */
+function codeOf(
+  x: number,
+  y: number,
+  z: number,
+  edge: number,
+  child: number,
+  holds: (x: number, y: number, z: number) => boolean,
+): number {
+  const a = child & 1 ? x + edge : x - edge;
+  const b = child & 2 ? y + edge : y - edge;
+  const c = child & 4 ? z + edge : z - edge;
+  const faces = Number(holds(a, y, z)) | (Number(holds(x, b, z)) << 1) | (Number(holds(x, y, c)) << 2);
+  const edges = Number(holds(x, b, c)) | (Number(holds(a, y, c)) << 1) | (Number(holds(a, b, z)) << 2);
+  return faces | edges ? child | (faces << 3) | (edges << 6) : 0;
+}
+
+/** Leaves out the larger cubes that are not cut. Hanging on those would stiffen the space, and tie separate sheets together. */
+function hangingOnCut(places: Int32Array, bordering: Uint16Array): Uint16Array {
+  const centres = centresOf(places);
+  const isCut = (x: number, y: number, z: number): boolean => centres.find(x, y, z) >= 0;
+  const hanging = new Uint16Array(sharedBuffer(bordering.byteLength));
+  for (let cell = 0, at = 0; cell < hanging.length; cell++, at += 4) {
+    const s = places[at + 3];
+    if (bordering[cell] > 0)
+      hanging[cell] = codeOf(
+        places[at] | s,
+        places[at + 1] | s,
+        places[at + 2] | s,
+        2 * s,
+        bordering[cell] & 7,
+        isCut,
+      );
+  }
+  return hanging;
+}
 
 /** Lists the leaves below a cube: the low corner, the edge and the code of each. */
 function addLeaves(
@@ -35,30 +72,18 @@ function addLeaves(
     leaves.push(code);
     return;
   }
-  const isWhole = (i: number, j: number, k: number): boolean => {
-    const a = x + s + i * edge;
-    const b = y + s + j * edge;
-    const c = z + s + k * edge;
-    return units.isInside(a, b, c) && table.find(a, b, c) < 0;
-  };
-  for (let child = 0; child < 8; child++) {
-    const i = child & 1 ? 1 : -1;
-    const j = child & 2 ? 1 : -1;
-    const k = child & 4 ? 1 : -1;
-    const faces =
-      Number(isWhole(i, 0, 0)) | (Number(isWhole(0, j, 0)) << 1) | (Number(isWhole(0, 0, k)) << 2);
-    const edges =
-      Number(isWhole(0, j, k)) | (Number(isWhole(i, 0, k)) << 1) | (Number(isWhole(i, j, 0)) << 2);
+  const isWhole = (a: number, b: number, c: number): boolean =>
+    units.isInside(a, b, c) && table.find(a, b, c) < 0;
+  for (let child = 0; child < 8; child++)
     addLeaves(
       splits,
       leaves,
-      i > 0 ? x + s : x,
-      j > 0 ? y + s : y,
-      k > 0 ? z + s : z,
+      x + (child & 1) * s,
+      y + ((child >> 1) & 1) * s,
+      z + (child >> 2) * s,
       s,
-      faces | edges ? child | (faces << 3) | (edges << 6) : 0,
+      codeOf(x + s, y + s, z + s, edge, child, isWhole),
     );
-  }
 }
 
 interface Selection {
@@ -172,12 +197,13 @@ export async function cutCubes(
   );
 
   const count = flags.reduce((total, flag) => total + flag, 0);
-  const cubes = { places: sharedInt32(4 * count), hanging: new Uint16Array(sharedBuffer(2 * count)), degree };
+  const [places, bordering] = [sharedInt32(4 * count), new Uint16Array(sharedBuffer(2 * count))];
   for (let leaf = 0, cell = 0; cell < count; leaf++) {
     if (!flags[leaf]) continue;
-    for (let i = 0; i < 4; i++) cubes.places[4 * cell + i] = leaves[5 * leaf + i];
-    cubes.hanging[cell++] = leaves[5 * leaf + 4];
+    for (let i = 0; i < 4; i++) places[4 * cell + i] = leaves[5 * leaf + i];
+    bordering[cell++] = leaves[5 * leaf + 4];
   }
+  const cubes = { places, bordering, hanging: hangingOnCut(places, bordering), degree };
   const { cellNodes, points } = await numberCubeNodes(team, units, cubes, 1);
   return { vertices: points, cells: cellNodes, box: lattice.box, background: splits.toBackground(), cubes };
 }

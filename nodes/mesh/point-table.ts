@@ -60,3 +60,13 @@ function levelOf(x: number, y: number, z: number): number {
 function placeOf(x: number, y: number, z: number, level: number): number {
   return ((x >> level) & 3) | (((y >> level) & 3) << 2) | (((z >> level) & 3) << 4);
 }
+
+/** Numbers cubes by their centres. `places` has the low corner and the edge of each. */
+export function centresOf(places: Int32Array): PointTable {
+  const centres = new PointTable(places.length / 4);
+  for (let at = 0; at < places.length; at += 4) {
+    const half = places[at + 3] >> 1;
+    centres.numberOf(places[at] + half, places[at + 1] + half, places[at + 2] + half);
+  }
+  return centres;
+}

@@ -21,7 +21,7 @@ test('a second run computes nothing, and a new source reuses the mesh, the geome
   expect(computed(first)).toContain('matrix');
   expect(computed(second)).toEqual([]);
   expect(second.outputs).toEqual(first.outputs);
-  expect(computed(third)).toEqual(['load/peak', 'load/vector', 'u', 'results/probes']);
+  expect(computed(third)).toEqual(['load/peaks', 'load/vector', 'u', 'results/probes']);
   expect(third.outputs).toEqual(runApart(folderWith(), { source: 'x + z' }).outputs);
 });
 
@@ -32,7 +32,7 @@ test('a changed definition is computed again just where it is used', async () =>
     });
   const [first, same, doubled] = [await withFactor(1, 0), await withFactor(1, 1), await withFactor(2, 1)];
   expect(computed(same)).toEqual([]);
-  expect(computed(doubled)).toEqual(['load/peak', 'load/vector', 'u', 'results/probes']);
+  expect(computed(doubled)).toEqual(['load/peaks', 'load/vector', 'u', 'results/probes']);
   expect(doubled.outputs.values).toEqual((first.outputs.values as number[]).map((value) => 2 * value));
 });
 

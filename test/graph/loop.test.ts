@@ -176,6 +176,27 @@ test('a loop inside a loop reads both states, and what does not change is comput
   expect(steps).toBe(1);
 });
 
+test('the cache tells the states of nested loops apart', async () => {
+  const nested = (read: string): Record<string, unknown> => {
+    const loop = (nodes: object, x: string): object => ({
+      type: 'loop',
+      state: { x: 1 },
+      nodes: { ...nodes, stop: { type: 'calculate', with: { i: '@state.pass' }, value: 'i >= 1' } },
+      next: { x },
+      until: '@stop.holds',
+      outputs: { x },
+    });
+    const inner = loop(
+      { sum: { type: 'calculate', with: { a: '@state.x', b: read }, value: 'a + b' } },
+      '@sum',
+    );
+    return { nodes: { outer: loop({ inner }, '@inner.x') }, outputs: { x: '@outer.x' } };
+  };
+  const cache = folderWith();
+  expect((await run(nested('@outer.x'), { cache })).outputs.x).toBe(7);
+  expect((await run(nested('@state.x'), { cache })).outputs.x).toBe(4);
+});
+
 test.each([
   [{ until: undefined }, /a loop needs "until"/],
   [{ until: '@sum' }, /takes an edge of type boolean/],
@@ -184,6 +205,8 @@ test.each([
   [{ next: { a: '@sum.holds' } }, /starts as an edge of type number/],
   [{ history: { a: '@state.b' } }, /has no output "b"/],
   [{ outputs: { passes: '@sum' } }, /every loop has an output "passes"/],
+  [{ history: { a: '@state' } }, /name a part of the state, as in "@state.a"/],
+  [{ state: { a: null } }, /"loop\/state.a" carries no value/],
   [{ maxPases: 3 }, /Did you mean "maxPasses"/],
   [{ nodes: { sum: {} } }, /"type" is missing/],
 ])('a loop with %j is refused', async (change, message) => {

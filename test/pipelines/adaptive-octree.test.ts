@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { run } from '../../index.js';
 import type { Mesh } from '../../nodes/mesh/mesh.js';
-import { adapt, slopeOf, spreadOf } from '../fixtures/history.js';
-import { SHIFTED_BOX, SPHERE, singularProblem, TORUS, TORUS_AREA } from '../fixtures/problems.js';
+import { adapt, offLattice, slopeOf, spreadOf } from '../fixtures/history.js';
+import { SPHERE, singularProblem, TORUS, TORUS_AREA } from '../fixtures/problems.js';
 import {
   expectBetween,
   expectNear,
@@ -88,14 +88,12 @@ describe('adaptive runs with λ = 0.4', () => {
   const start = { ...problem(0.4), cells: 8 };
 
   test.each([
-    ['normal-derivative', 10, 2],
-    ['normal-derivative', 10, SHIFTED_BOX],
-    // With the paper's weight of 10 the slope of l2 is -0.68 up to 130,000 unknowns.
-    ['gradient-jump', 1, 2],
-  ])('of degree 1 are optimal and efficient: %s, weight %f, box %j', async (stabilization, rho, box) => {
+    ['normal-derivative', 10],
+    // With the paper's weight of 10 the slope of l2 is -0.64 up to 90,000 unknowns.
+    ['gradient-jump', 1],
+  ])('of degree 1 are optimal and efficient: %s, weight %f', async (stabilization, rho) => {
     const { history } = await adapt('adaptive-cubes', {
       ...start,
-      box,
       stabilization,
       rho,
       efficiency: true,
@@ -105,6 +103,13 @@ describe('adaptive runs with λ = 0.4', () => {
     expectNear(slopeOf(history, 'l2', 1000), -1, 0.2);
     expect(spreadOf(history.slice(-8).map(({ estimate, h1 }) => estimate / h1))).toBeLessThan(3);
     for (const index of ['cornerIndex', 'faceIndex']) expect(slopeOf(history, index, 5000)).toBeLessThan(0.2);
+  });
+
+  test('stay optimal with the poles off the lattice', async () => {
+    const history = await offLattice('adaptive-cubes', { ...start, maxDofs: 45_000 });
+// Until the poles' cells have caught up, the error falls faster than it can for good.
+expectNear(slopeOf(history, 'h1', 3000), -0.5, 0.1);
+expectNear(slopeOf(history, 'l2', 3000), -1, 0.2);
   });
 
   test("with the paper's jump weight have the optimal slope of h1", async () => {
@@ -163,6 +168,13 @@ test('probes are moved to the nearest point', async () => {
   });
   expectWithin(values[0], 4 / 9, 1e-3);
   expectWithin(values[1], -2 / 9, 2e-3);
+});
+
+test('on a lattice plane every pass gains accuracy, and the rim is reported', async () => {
+  const params = { levelset: 'z', box: 1, cells: 8, degree: 2, exact: 'cos(pi*x)*cos(pi*y)', maxDofs: 4000 };
+  const { history } = await adapt('adaptive-cubes', params);
+  history.slice(1).forEach(({ h1 }, i) => expect(h1).toBeLessThan(0.95 * history[i].h1));
+  expect(await warningsOf(UNIFORM, { ...params, maxDofs: undefined })).toMatch(/ends there in a rim/);
 });
 
 test('a coarse or missing surface is reported', async () => {

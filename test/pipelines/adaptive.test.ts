@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { run } from '../../index.js';
-import { adapt, type History, slopeOf, spreadOf } from '../fixtures/history.js';
+import { adapt, type History, offLattice, slopeOf, spreadOf } from '../fixtures/history.js';
 import { SHIFTED_BOX, SPHERE, singularProblem, TORUS_PROBLEM } from '../fixtures/problems.js';
 import {
   expectBetween,
@@ -85,13 +85,8 @@ describe("the paper's adaptive runs, with λ = 0.6", () => {
 });
 
 test('the slopes stay optimal with the poles off the lattice', async () => {
-  const { history, h1Slope } = await adapt('adaptive', {
-    ...singularProblem(0.6, 1),
-    box: SHIFTED_BOX,
-    maxDofs: 60_000,
-  });
-  expectNear(h1Slope, slopeOf(history, 'h1', 999), 1e-9);
-  expectNear(h1Slope, -0.5, 0.1);
+  const history = await offLattice('adaptive', { ...singularProblem(0.6, 1), maxDofs: 40_000 });
+  expectNear(slopeOf(history, 'h1', 1000), -0.5, 0.1);
   expectNear(slopeOf(history, 'l2', 1000), -1, 0.2);
 });
 
@@ -158,14 +153,42 @@ describe.each(['adaptive', 'adaptive-cubes'])('%s', (name) => {
     expect(estimateSlope).toBeLessThan(-0.8);
   });
 
+  test('keeps two spheres apart that are two cells from each other', async () => {
+    const levelset = 'min((x - 1.15)^2 + y^2 + z^2, (x + 1.15)^2 + y^2 + z^2) - 1';
+    const { values } = await adapt(name, {
+      levelset,
+      source: 'x > 0',
+      reaction: 1,
+      maxDofs: 1,
+      probes: [
+        [2, 0, 0],
+        [-2, 0, 0],
+      ],
+    });
+    expect(values).toEqual([expect.closeTo(1, 6), expect.closeTo(0, 6)]);
+  });
+
+  test('finds a second, lower peak of the source', async () => {
+    const source =
+      '1e6*(exp(-1e6*((x - 0.6)^2 + y^2 + (z - 0.8)^2)) + 0.5*exp(-1e6*((x + 0.6)^2 + y^2 + (z + 0.8)^2)))';
+    // Both are a quarter turn from the probe, so the ratio of the solutions is that of the sources.
+    const problem = { ...SPHERE, reaction: 1, degree: 2, probes: [[0, 1, 0]], maxDofs: 1 };
+    const [both, one] = [
+      await adapt(name, { ...problem, source }),
+      await adapt(name, { ...problem, source: source.replace('0.5*', '0*') }),
+    ];
+    expectWithin(both.values[0] / one.values[0], 1.5, 0.02);
+  });
+
   test('writes its history, and the last mesh with its indicators', async () => {
     const out = folderWith();
     const { outputs } = await run(name, {
-      params: { ...SPHERE, exact: 'x*y', maxDofs: 2000 },
+      params: { ...SPHERE, exact: 'x*y', maxDofs: 4000 },
       out,
       cache: false,
     });
     const [heading, ...lines] = readFileSync(join(out, 'history.csv'), 'utf8').trimEnd().split('\n');
+    expectNear(Number(outputs.h1Slope), slopeOf(outputs.history as History, 'h1', 999), 1e-9);
     expect(heading).toBe('dofs,estimate,l2,h1,iterations');
     expect(lines).toEqual((outputs.history as History).map((row) => Object.values(row).join()));
     expectWithin(
@@ -181,7 +204,10 @@ describe.each(['adaptive', 'adaptive-cubes'])('%s', (name) => {
     ).toBeLessThan(0.1);
   });
 
-  test('says so if it stops at its cap, or meets a solution that no mesh can resolve', async () => {
+  test('says so if it stops short of its goal, or meets a solution that no mesh can resolve', async () => {
+    expect(await warningsOf(name, { ...SPHERE, source: 'x', tolerance: 1e-4, maxDofs: 1000 })).toMatch(
+      /reached "maxDofs" before/,
+    );
     expect(await warningsOf(name, { ...SPHERE, exact: 'x*y', maxPasses: 2 })).toMatch(
       /stopped at its cap of 2 passes.*"maxPasses"/,
     );

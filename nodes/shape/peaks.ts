@@ -1,4 +1,4 @@
-/** The highest peak of a formula on a surface. Quadrature alone could step over a narrow one without a trace. */
+/** The narrow peaks of a formula on a surface. Quadrature alone could step over one without a trace. */
 import { type Expr, evaluate } from '../../numerics/formula/expression.js';
 import { COORDINATES, gradientOf, readFormula } from '../../numerics/formula/formula.js';
 import { Pointwise } from '../../numerics/formula/pointwise.js';
@@ -16,9 +16,10 @@ export interface Peak {
 }
 
 const [LEVELS, KEPT] = [22, 24];
+const MOST_PEAKS = 16;
 
-/** Descends an octree along the surface, and keeps the cubes with the highest bounds. A singularity is no peak. */
-function highestPoint(shape: Shape, formula: Expr): number[] | undefined {
+/** Descends an octree along the surface, and keeps the cubes with the highest bounds. It leaves out the `known` peaks. A singularity is no peak. */
+function highestPoint(shape: Shape, formula: Expr, known: readonly Peak[]): number[] | undefined {
   const [{ low }, sides] = [shape.box, sidesOf(shape.box)];
   return withScratch((arena) => {
     const [surface, heights] = [levelsetOf(shape), formula].map(
@@ -43,7 +44,18 @@ function highestPoint(shape: Shape, formula: Expr): number[] | undefined {
           spreads.push(most[i] - least[i]);
         }
       }
-      const best = [...scores.keys()].toSorted((a, b) => scores[b] - scores[a]).slice(0, KEPT);
+      const isKnown = (i: number): boolean =>
+        known.some(({ point, width }) =>
+          point.every(
+            (x, axis) =>
+              start(axis, children[3 * i + axis]) > x - 5 * width &&
+              start(axis, children[3 * i + axis] + 1) < x + 5 * width,
+          ),
+        );
+      const best = [...scores.keys()]
+        .filter((i) => !isKnown(i))
+        .toSorted((a, b) => scores[b] - scores[a])
+        .slice(0, KEPT * (1 + known.length));
       cubes = Float64Array.from(best.flatMap((i) => [...children.subarray(3 * i, 3 * i + 3)]));
       if (best.length === 0) return undefined;
       if (level >= 10 && spreads[best[0]] < 0.05 * scores[best[0]])
@@ -53,8 +65,8 @@ function highestPoint(shape: Shape, formula: Expr): number[] | undefined {
   });
 }
 
-function findPeak(shape: Shape, formula: Expr): Peak | null {
-  const point = formula.op === 'constant' ? undefined : highestPoint(shape, formula);
+function findPeak(shape: Shape, formula: Expr, known: readonly Peak[]): Peak | null {
+  const point = formula.op === 'constant' ? undefined : highestPoint(shape, formula, known);
   if (point === undefined) return null;
   const at = (roots: readonly Expr[], place: readonly number[]): number[] =>
     evaluate(roots, (name) => place[COORDINATES.indexOf(name)]);
@@ -83,8 +95,14 @@ function findPeak(shape: Shape, formula: Expr): Peak | null {
   return null;
 }
 
-export const peakNode = builtin('shape.peak', {
-  compute: ({ shape, value }, { definitions }) => ({
-    peak: findPeak(shape, readFormula(value, definitions)),
-  }),
+export const peaksNode = builtin('shape.peaks', {
+  compute({ shape, value }, { definitions }) {
+    const [formula, peaks] = [readFormula(value, definitions), [] as Peak[]];
+    while (peaks.length < MOST_PEAKS) {
+      const peak = findPeak(shape, formula, peaks);
+      if (peak === null) break;
+      peaks.push(peak);
+    }
+    return { peaks };
+  },
 });
