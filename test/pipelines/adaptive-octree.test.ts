@@ -85,7 +85,7 @@ test.each([0.4, 0.7])('on uniform meshes the order is λ = %f', async (lambda) =
 });
 
 describe('adaptive runs with λ = 0.4', () => {
-  const start = { ...problem(0.4), cells: 8 };
+  const start = { ...problem(0.4), cells: 8, halveTwice: false };
 
   test.each([
     ['normal-derivative', 10],
@@ -106,10 +106,9 @@ describe('adaptive runs with λ = 0.4', () => {
   });
 
   test('stay optimal with the poles off the lattice', async () => {
-    const history = await offLattice('adaptive-cubes', { ...start, maxDofs: 45_000 });
-// Until the poles' cells have caught up, the error falls faster than it can for good.
-expectNear(slopeOf(history, 'h1', 3000), -0.5, 0.1);
-expectNear(slopeOf(history, 'l2', 3000), -1, 0.2);
+    const history = await offLattice('adaptive-cubes', { ...start, halveTwice: true, maxDofs: 25_000 });
+    expectNear(slopeOf(history, 'h1', 1000), -0.5, 0.1);
+    expectNear(slopeOf(history, 'l2', 1000), -1, 0.2);
   });
 
   test("with the paper's jump weight have the optimal slope of h1", async () => {

@@ -68,6 +68,12 @@ const productTask = defineTask(
   },
 );
 
+function totalOf(lengths: Int32Array, from: number, to: number): number {
+  let total = 0;
+  for (let i = from; i < to; i++) total += lengths[i];
+  return total;
+}
+
 /** `width` is a guess at the length of the result's rows. */
 export async function galerkin(
   team: Team,
@@ -92,7 +98,7 @@ export async function galerkin(
   );
 
   const sizes = Array.from({ length: chunkCount(chunks) }, (_, chunk) =>
-    lengths.subarray(chunkStart(chunks, chunk), chunkStart(chunks, chunk + 1)).reduce((a, b) => a + b, 0),
+    totalOf(lengths, chunkStart(chunks, chunk), chunkStart(chunks, chunk + 1)),
   );
   const most = sizes.reduce((a, b) => Math.max(a, b));
   if (most > room) return galerkin(team, matrix, prolongation, restriction, Math.ceil(most / chunks.size));
