@@ -12,7 +12,7 @@ import { PointTable } from './point-table.js';
 
 export interface Background {
   readonly lattice: Lattice;
-  /** Three coordinates for each point, in units. */
+  /** Three coordinates for each point, in units. Vertices of the lattice may be among them, and split nothing. */
   readonly splits: Int32Array;
 }
 
@@ -64,6 +64,9 @@ export const scaleOf = (x: number, y: number, z: number): number => (x | y | z) 
 /** The end of the interval around x, of half-length s, that is also an end of its parent. */
 const outerEnd = (x: number, s: number): number => (x & (2 * s) ? x + s : x - s);
 
+/** The last table, while its background lives. Building it again would be a tenth of a refinement. */
+const kept = new WeakMap<Int32Array, PointTable>();
+
 export class Splits {
   readonly table: PointTable;
 
@@ -72,16 +75,18 @@ export class Splits {
     private readonly corners: Corners,
     points: Int32Array = new Int32Array(),
   ) {
-    this.table = new PointTable(points.length);
-    for (let at = 0; at < points.length; at += 3)
+    const known = kept.get(points);
+    kept.delete(points);
+    this.table = known ?? new PointTable(points.length);
+    for (let at = 3 * this.table.size; at < points.length; at += 3)
       this.table.numberOf(points[at], points[at + 1], points[at + 2]);
   }
 
+  /** After this, the table must not change. */
   toBackground(): Background {
-    return {
-      lattice: this.units.lattice,
-      splits: sharedCopy(this.table.tuples.subarray(0, 3 * this.table.size)),
-    };
+    const splits = sharedCopy(this.table.tuples.subarray(0, 3 * this.table.size));
+    kept.set(splits, this.table);
+    return { lattice: this.units.lattice, splits };
   }
 
   /** Halves all edges of the cube with the given low corner and edge. */
@@ -154,4 +159,9 @@ export function rootsOf(seeds: TupleTable, { table, units }: Splits): Int32Array
     return tuples[a + axis] - tuples[b + axis];
   });
   return new Int32Array(3 * seeds.size).map((_, i) => tuples[order[Math.floor(i / 3)] + (i % 3)]);
+}
+
+export function isRefined({ lattice, splits }: Background): boolean {
+  const { perCube } = new Units(lattice);
+  return splits.some((place) => place % perCube !== 0);
 }

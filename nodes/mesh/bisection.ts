@@ -87,7 +87,7 @@ function pick(points: Float64Array, used: Int32Array): Float64Array {
   return picked;
 }
 
-/** `roots` are the cubes of the lattice to look into. The table of `splits` is used up. */
+/** `roots` are the cubes of the lattice to look into.  */
 export async function cutTetrahedra(
   team: Team,
   shape: Shape,
@@ -96,7 +96,7 @@ export async function cutTetrahedra(
 ): Promise<Mesh> {
   const { table, units } = splits;
   const { lattice, perCube } = units;
-  const background = splits.toBackground();
+
   const corners = new Int32Array((8 * roots.length) / 3).map((_, i) => {
     const at = 3 * (i >> 3);
     return table.numberOf(
@@ -118,5 +118,5 @@ export async function cutTetrahedra(
   await inSlices(team, roots.length / 3, descend, 1);
 
   const vertices = pick(points, descent.used.toShared());
-  return { vertices, cells: descent.cells.toShared(), box: lattice.box, background };
+  return { vertices, cells: descent.cells.toShared(), box: lattice.box, background: splits.toBackground() };
 }

@@ -9,6 +9,7 @@ import { assembleVector } from '../assembly/assembler.js';
 import { type Layout, type Matrix, sameSpaces, type Vector } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
 import type { Geometry } from '../geometry/geometry.js';
+import { isRefined } from '../mesh/background.js';
 import { cellCountOf, requireMesh } from '../mesh/mesh.js';
 import { dofCountOf, type Field } from '../space/space.js';
 import { checkFactorMemory, solveSystem } from './choose.js';
@@ -56,7 +57,7 @@ export function consistentLoad(
   const shares = partSums(parts, () => 1 / right.length);
   const [{ mesh, degree }] = Object.values(load.test);
   // A refined mesh is coarse in places, or its source singular.
-  const least = mesh.background.splits.length > 0 ? 2e-3 : 1e-5;
+  const least = isRefined(mesh.background) ? 2e-3 : 1e-5;
   const tolerable = (part: number): number =>
     Math.min(0.05, Math.max(least, (degree === 1 ? 20 : 2) / (shares[part] * cellCountOf(mesh))));
   const large = means.filter((mean, part) => Math.abs(mean) > tolerable(part) * sizes[part]);

@@ -6,12 +6,17 @@ let collector: (() => void) | undefined;
 /** Since the last collection: the least resident size that was seen, and the number of new arenas. */
 let [resident, arenas] = [Infinity, 0];
 
+let nextLook = 0;
+
 export function noteArena(): void {
   arenas++;
 }
 
 /** Whether a collection is worth its time. Arenas count too, since each reserves gigabytes of addresses. */
 export function collectionIsDue(): boolean {
+  // Asking for the size takes as long as a small region.
+  if (performance.now() < nextLook) return false;
+  nextLook = performance.now() + 20;
   const now = process.memoryUsage.rss();
   resident = Math.min(resident, now);
   if (now < resident + Math.max(2 ** 27, Math.min(resident / 2, 2 ** 30)) && arenas < 24) return false;

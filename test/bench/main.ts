@@ -9,12 +9,12 @@ import { cached, sizes, threads } from './scaling.js';
 
 const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>> = {
   races,
-  kernels,
   sizes,
   threads,
   cached,
   adaptive,
   engine,
+  kernels,
 };
 
 const { values, positionals } = parseArgs({

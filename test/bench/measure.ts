@@ -30,8 +30,9 @@ export function timed(
 export const flagsOf = (params: object): string[] =>
   Object.entries(params).flatMap(([name, value]) => ['--set', `${name}=${JSON.stringify(value)}`]);
 
-const REPORT_MEMORY =
-  'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
+// The peak that getrusage reports is inherited from this process.
+const REPORT_MEMORY = `data:text/javascript,import { readFileSync } from 'node:fs';
+process.on('exit', () => console.error(parseInt(readFileSync('/proc/self/status', 'utf8').split('VmHWM:')[1])))`;
 
 /** A run of the command line with the cache off, unless a flag names one. */
 export function runOurs(target: string, params: object, ...flags: string[]): Cost & RunResult {

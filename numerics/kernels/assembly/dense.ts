@@ -56,10 +56,10 @@ function multiplyTwoRows<T>(
   const end = ((depth as usize) * sizeof<T>() + 15) & ~15;
   for (let j = 0; j < columns; j += 4) {
     // Past the last row of B the tile repeats a row, and drops the result.
-    const b0 = b + (j as usize) * bStride;
-    const b1 = j + 1 < columns ? b0 + bStride : b0;
-    const b2 = j + 2 < columns ? b1 + bStride : b0;
-    const b3 = j + 3 < columns ? b2 + bStride : b0;
+    let b0 = b + (j as usize) * bStride;
+    let b1 = j + 1 < columns ? b0 + bStride : b0;
+    let b2 = j + 2 < columns ? b1 + bStride : b0;
+    let b3 = j + 3 < columns ? b2 + bStride : b0;
     let s00 = f64x2.splat(0);
     let s01 = f64x2.splat(0);
     let s02 = f64x2.splat(0);
@@ -68,55 +68,31 @@ function multiplyTwoRows<T>(
     let s11 = f64x2.splat(0);
     let s12 = f64x2.splat(0);
     let s13 = f64x2.splat(0);
-    let x: v128;
-    let y: v128;
-    let w: v128;
-    let at: usize = 0;
-    for (; at + 32 <= end; at += 32) {
-      x = v128.load(a0 + at);
-      y = v128.load(a1 + at);
-      w = v128.load(b0 + at);
+
+    let p0 = a0;
+    let p1 = a1;
+    // Each pointer moves on by itself, and the loop is not unrolled. Otherwise V8 runs out of registers.
+    for (const stop = a0 + end; p0 < stop; ) {
+      const x = v128.load(p0);
+      const y = v128.load(p1);
+      let w = v128.load(b0);
       s00 = addProduct<T>(s00, x, w);
       s10 = addProduct<T>(s10, y, w);
-      w = v128.load(b1 + at);
+      w = v128.load(b1);
       s01 = addProduct<T>(s01, x, w);
       s11 = addProduct<T>(s11, y, w);
-      w = v128.load(b2 + at);
+      w = v128.load(b2);
       s02 = addProduct<T>(s02, x, w);
       s12 = addProduct<T>(s12, y, w);
-      w = v128.load(b3 + at);
+      w = v128.load(b3);
       s03 = addProduct<T>(s03, x, w);
       s13 = addProduct<T>(s13, y, w);
-      x = v128.load(a0 + at, 16);
-      y = v128.load(a1 + at, 16);
-      w = v128.load(b0 + at, 16);
-      s00 = addProduct<T>(s00, x, w);
-      s10 = addProduct<T>(s10, y, w);
-      w = v128.load(b1 + at, 16);
-      s01 = addProduct<T>(s01, x, w);
-      s11 = addProduct<T>(s11, y, w);
-      w = v128.load(b2 + at, 16);
-      s02 = addProduct<T>(s02, x, w);
-      s12 = addProduct<T>(s12, y, w);
-      w = v128.load(b3 + at, 16);
-      s03 = addProduct<T>(s03, x, w);
-      s13 = addProduct<T>(s13, y, w);
-    }
-    if (at < end) {
-      x = v128.load(a0 + at);
-      y = v128.load(a1 + at);
-      w = v128.load(b0 + at);
-      s00 = addProduct<T>(s00, x, w);
-      s10 = addProduct<T>(s10, y, w);
-      w = v128.load(b1 + at);
-      s01 = addProduct<T>(s01, x, w);
-      s11 = addProduct<T>(s11, y, w);
-      w = v128.load(b2 + at);
-      s02 = addProduct<T>(s02, x, w);
-      s12 = addProduct<T>(s12, y, w);
-      w = v128.load(b3 + at);
-      s03 = addProduct<T>(s03, x, w);
-      s13 = addProduct<T>(s13, y, w);
+      p0 += 16;
+      p1 += 16;
+      b0 += 16;
+      b1 += 16;
+      b2 += 16;
+      b3 += 16;
     }
     const offset = (j as usize) * sizeof<T>();
     addTotals<T>(c0 + offset, s00, s01, s02, s03, factor, columns0 - j);

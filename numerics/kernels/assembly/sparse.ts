@@ -46,7 +46,10 @@ export function multiplyRows(
 ): void {
   for (let i = from; i < to; i++) {
     const start = starts + (i << 2);
-    store<f64>(y + (i << 3), rowProduct(columns, values, load<u32>(start), load<u32>(start, 4), x));
+    store<f64>(
+      y + (i << 3),
+      inline.always(rowProduct(columns, values, load<u32>(start), load<u32>(start, 4), x)),
+    );
   }
 }
 
@@ -70,7 +73,8 @@ export function relaxRows(
     const start = starts + (row << 2);
     const at = (row as usize) << 3;
     const residual =
-      load<f64>(b + at) - rowProduct(columns, values, load<u32>(start), load<u32>(start, 4), x);
+      load<f64>(b + at) -
+      inline.always(rowProduct(columns, values, load<u32>(start), load<u32>(start, 4), x));
     store<f64>(own + at, load<f64>(own + at) + residual * load<f64>(scales + at));
     row += step;
   }
