@@ -8,7 +8,7 @@ import { type Couplings, zeroMatrix } from '../../numerics/sparse/pattern.js';
 import type { Geometry } from '../geometry/geometry.js';
 import { MEASURES } from '../geometry/measures.js';
 import { type Colouring, colour, itemsOf, loopByColour } from '../mesh/colouring.js';
-import type { Facets } from '../mesh/faces.js';
+import type { Pairs } from '../mesh/faces.js';
 import { blockDegrees, constrain } from './constraints.js';
 import { matrixAccumulator, mirror, vectorAccumulator } from './elements.js';
 import { FormReader, type FormText } from './form.js';
@@ -20,7 +20,7 @@ import type { Context } from './scope.js';
 /** The integrals over one kind of item. They share their element matrices. */
 interface Pass {
   readonly geometry: Geometry;
-  readonly facets: Facets | undefined;
+  readonly facets: Pairs | undefined;
   readonly colouring: Colouring;
   readonly integrals: readonly FormIntegral[];
   readonly rows: IndexLists;
@@ -97,18 +97,22 @@ async function passesOf(
   quadrature?: Quadrature,
 ): Promise<Pass[]> {
   const reader = new FormReader(context);
-  const integrals = [...reader.read(form)]
-    .map(([measure, integrand]) => compileForm(reader, measure, integrand, quadrature))
-    .filter(({ terms }) => terms.length > 0);
+  const integrands = [...reader.read(form)];
   const passes: Pass[] = [];
   // The pass over the cells is always there, so that every matrix has its diagonal.
-  for (const itemsFrom of new Set([undefined, ...integrals.map(({ measure }) => MEASURES[measure].facets)])) {
+  for (const itemsFrom of new Set([undefined, ...integrands.map(([measure]) => MEASURES[measure].facets)])) {
     const facets = await itemsFrom?.(team, context.on);
+    if (facets?.cells.length === 0) continue;
+    const integrals = integrands
+      .filter(([measure]) => MEASURES[measure].facets === itemsFrom)
+      .map(([measure, integrand]) => compileForm(reader, measure, integrand, quadrature))
+      .filter(({ terms }) => terms.length > 0);
+    if (facets && integrals.length === 0) continue;
     passes.push({
       geometry: context.on,
       facets,
       colouring: await colour(team, context.on.mesh, facets?.cells),
-      integrals: integrals.filter(({ measure }) => MEASURES[measure].facets === itemsFrom),
+      integrals,
       rows: unknownLists(context.test, facets?.cells),
       degrees: [context.test, context.trial ?? {}].map(blockDegrees),
     });
@@ -158,5 +162,8 @@ export async function assembleMatrix(
   const isSymmetric =
     isSquare && passes.every(({ integrals }) => integrals.every((integral) => integral.isSymmetric));
   const hasReaction = passes[0].integrals.some((integral) => integral.hasReaction);
-  return { test, trial, isSymmetric, hasReaction, hasJumps: passes.length > 1, entries: matrix };
+  const hasJumps = passes.some(({ integrals }) =>
+    integrals.some(({ measure }) => MEASURES[measure].hasJumps),
+  );
+  return { test, trial, isSymmetric, hasReaction, hasJumps, entries: matrix };
 }

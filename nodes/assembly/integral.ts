@@ -48,7 +48,7 @@ export interface FormIntegral extends Integral {
   readonly hasReaction: boolean;
 }
 
-/** 2k + 2 on the surface and its edges and 2k elsewhere, unless the integrand is a polynomial of lower degree. */
+/** 2k + 2 on the surface, its edges and its rim, and 2k elsewhere, unless the integrand is a polynomial of lower degree. */
 function ruleDegree(
   { context, chart }: FormReader,
   measure: MeasureName,
@@ -66,11 +66,10 @@ function ruleDegree(
     ...degrees(integrands, (name) => chart.symbols.degreeOf(name)).map(([, greatest]) => greatest),
   );
   const { dimension } = MEASURES[measure];
-  const usual = Math.min(
-    measure === 'ds' || measure === 'de' ? 2 * k + 2 : 2 * k,
-    MAX_RULE_DEGREE[dimension],
-  );
-  return Math.min(exact, quadrature[measure] ?? usual);
+  const usual = Math.min(measure === 'ds' || dimension === 1 ? 2 * k + 2 : 2 * k, MAX_RULE_DEGREE[dimension]);
+  // The curves on cubes are no polynomials, which their tangents, as given columns, do not show.
+  const isCurved = dimension === 1 && chart.symbols.corners === 8;
+  return Math.min(isCurved ? Infinity : exact, quadrature[measure] ?? usual);
 }
 
 /** An integral whose plan gives the value of each integrand at each point. */

@@ -2,11 +2,12 @@
 import { SettingError } from '../../graph/errors.js';
 import { evaluate } from '../../numerics/formula/expression.js';
 import { COORDINATES, readFormula } from '../../numerics/formula/formula.js';
+import { AXES } from '../../numerics/formula/tensor.js';
 import type { Arena } from '../../numerics/kernels/arena.js';
-import { type Geometry, isImplicit } from '../geometry/geometry.js';
+import { CellMap } from '../geometry/cell-map.js';
+import type { Geometry } from '../geometry/geometry.js';
 import { MEASURES } from '../geometry/measures.js';
-import type { Facets } from '../mesh/faces.js';
-import { vertexOf } from '../mesh/mesh.js';
+import type { Pairs } from '../mesh/faces.js';
 import { describePoint } from '../shape/shape.js';
 import { Batch, type Domain } from '../space/batch.js';
 import { XI } from '../space/columns.js';
@@ -27,7 +28,7 @@ export class QuadraturePoints {
   constructor(
     { measure, degree, plan }: Integral,
     private readonly geometry: Geometry,
-    facets: Facets | undefined,
+    facets: Pairs | undefined,
     arena: Arena,
   ) {
     this.batch = new Batch(plan, arena);
@@ -51,21 +52,10 @@ export class QuadraturePoints {
 
   private placeOf(point: number): ArrayLike<number>[] {
     const { batch } = this;
-    const { mesh } = this.geometry;
     const cell = batch.cells[2 * (batch.starts.findIndex((start) => start > point) - 1)];
-    const { geometry } = this;
-    const extents = isImplicit(geometry)
-      ? geometry.extents.values.subarray(6 * cell, 6 * cell + 6)
-      : undefined;
-    const [origin, ...others] = [0, 1, 2, 3].map((i) =>
-      extents
-        ? extents.subarray(0, 3).map((x, axis) => x + (axis + 1 === i ? extents[3 + axis] : 0))
-        : vertexOf(mesh, mesh.cells[4 * cell + i]),
-    );
-    const place = origin.map((start, axis) =>
-      others.reduce((x, vertex, i) => x + batch.column(XI[0] + i)[point] * (vertex[axis] - start), start),
-    );
-    return [place, origin, ...others];
+    const map = new CellMap(this.geometry, cell);
+    const xi = AXES.map((axis) => batch.column(XI[0] + axis)[point]);
+    return [xi, [0, 0, 0], ...AXES.map((axis) => [0, 0, 0].with(axis, 1))].map((each) => map.pointOf(each));
   }
 }
 

@@ -6,7 +6,7 @@ import { inParallel, type Team } from '../../numerics/parallel/team.js';
 import type { Geometry } from '../geometry/geometry.js';
 import { MEASURES, type MeasureName } from '../geometry/measures.js';
 import { chunksOf } from '../mesh/colouring.js';
-import type { Facets } from '../mesh/faces.js';
+import type { Pairs } from '../mesh/faces.js';
 import { cellCountOf } from '../mesh/mesh.js';
 import { FormReader, type FormText } from './form.js';
 import { compileValues, type Integral, type Quadrature } from './integral.js';
@@ -16,7 +16,7 @@ import type { Context } from './scope.js';
 interface ReductionData {
   readonly integral: Integral;
   readonly geometry: Geometry;
-  readonly facets: Facets | undefined;
+  readonly facets: Pairs | undefined;
   readonly chunks: Chunks;
   /** The first outputs are added up; of the others the greatest is kept. */
   readonly sums: number;
@@ -127,7 +127,7 @@ export async function integrateItems(
   measure: MeasureName,
   integrands: readonly Expr[],
   quadrature?: Quadrature,
-): Promise<{ results: Float64Array; facets: Facets | undefined }> {
+): Promise<{ results: Float64Array; facets: Pairs | undefined }> {
   const data = await prepare(team, reader, measure, integrands, quadrature);
   const results = sharedFloat64(data.chunks.count * integrands.length);
   await explainingGaps(reader.context, () =>

@@ -33,7 +33,7 @@ import { MEASURES, type MeasureName } from '../geometry/measures.js';
 import { levelsetOf, type Shape } from '../shape/shape.js';
 
 import { cellNodeCountOf, type Field } from '../space/space.js';
-import { atPoint, footPoint } from '../transfer/extension.js';
+import { atPoint, footInBox, footPoint } from '../transfer/extension.js';
 import { ALGEBRA, calculus } from './functions.js';
 import { cellSizeOf, type Layout } from './layout.js';
 
@@ -95,7 +95,7 @@ export class Scopes {
 
   /** The scope under an integral or, without a measure, at a point of the surface. */
   of(measure?: MeasureName): Scope {
-    return this.onSide(measure, measure !== undefined && MEASURES[measure].facets ? undefined : 0);
+    return this.onSide(measure, measure !== undefined && MEASURES[measure].hasJumps ? undefined : 0);
   }
 
   /** On a facet, `side` is only known inside jump and avg. */
@@ -106,10 +106,18 @@ export class Scopes {
         ? refuse(`"${name}" has two values in an integral over ${measure}. Put it inside jump(…) or avg(…).`)
         : () => value(side);
     const normal = sided('n', (known) => chart.frame(known).normal);
-    const facetOnly = (name: string, wanted: MeasureName, value: (offset: number) => Tensor): Name => [
+    const onlyIn = (wanted: readonly MeasureName[], name: string, value: Name[1]): Name => [
       name,
-      measure === wanted ? value : refuse(`"${name}" has a meaning only in an integral over ${wanted}.`),
+      measure !== undefined && wanted.includes(measure)
+        ? value
+        : refuse(`"${name}" has a meaning only in an integral over ${wanted.join(' or ')}.`),
     ];
+    // On the rim, only the first side has a direction.
+    const conormal = (known: number): Vector => {
+      const own = measure === 'dr' ? 0 : known;
+      const { jacobian, normal: n } = chart.frame(own);
+      return cross(unit(multiply(jacobian, chart.symbols.direction(own))), n);
+    };
     const names: Name[] = [
       ...normalNames(normal),
       [
@@ -119,17 +127,9 @@ export class Scopes {
             ? times(0.5, add(chart.frame(0).size, chart.frame(1).size))
             : chart.frame(side).size,
       ],
-      facetOnly('nf', 'df', () => unit(multiply(chart.frame(0).cofactor, chart.symbols.direction(0)))),
-      facetOnly(
-        'm',
-        'de',
-        sided('m', (known) =>
-          cross(
-            unit(multiply(chart.frame(known).jacobian, chart.symbols.direction(known))),
-            chart.frame(known).normal,
-          ),
-        ),
-      ),
+      onlyIn(['df'], 'nf', () => unit(multiply(chart.frame(0).cofactor, chart.symbols.direction(0)))),
+      onlyIn(['de', 'dr'], 'm', sided('m', conormal)),
+      onlyIn(['dr'], 'hr', () => chart.symbols.direction(1)[0]),
       ...this.fields.map(
         ([name, field]): Name => [
           name,
@@ -150,11 +150,18 @@ export class Scopes {
         const [a, b] = [0, 1].map((each) => meaning(call.args[0], this.onSide(measure, each)));
         return pairwise(a, b, call.offset, combine);
       };
+    const wide = (call: Call): Tensor => {
+      if (measure !== 'dr')
+        throw new FormulaError('wide has a meaning only in an integral over dr.', call.offset);
+      requireArguments(call, 1);
+      return meaning(call.args[0], this.onSide(measure, 1));
+    };
     return this.scope(names, [
       ...calculus((roots) => chart.gradients(roots), normal),
       ['jump', across(sub)],
       ['avg', across((a, b) => times(0.5, add(a, b)))],
-      ['extend', (call) => this.extend(call, measure === 'dx' || measure === 'df' ? 2 : 1)],
+      ['wide', wide],
+      ['extend', (call) => this.extend(call, measure)],
     ]);
   }
 
@@ -181,7 +188,7 @@ export class Scopes {
 
   /** The argument is read on the exact surface, with its normal, and taken at the foot of each point.
    * The discrete surface is so near that one Newton step finds it. */
-  private extend(call: Call, steps: 1 | 2): Tensor {
+  private extend(call: Call, measure: MeasureName | undefined): Tensor {
     requireArguments(call, 1);
     if (this.context.shape === undefined)
       throw new FormulaError('extend needs the exact surface. Give the node a "shape".', call.offset);
@@ -198,7 +205,12 @@ export class Scopes {
       ),
     );
     const value = meaning(call.args[0], exact);
-    const extended = atPoint(entries(value), footPoint(levelset, this.chart.frame().size, steps));
+    const { size } = this.chart.frame();
+    const foot =
+      measure === 'dr'
+        ? footInBox(levelset, size, this.context.on.mesh.box)
+        : footPoint(levelset, size, measure === 'dx' || measure === 'df' ? 2 : 1);
+    const extended = atPoint(entries(value), foot);
     return mapEntries(value, (_, i) => extended[i]);
   }
 

@@ -2,9 +2,9 @@
 import type { Team } from '../../numerics/parallel/team.js';
 import { BOTH, faceSigns } from '../../numerics/quadrature/bernstein.js';
 import { builtin } from '../builtin.js';
+import { cubePolynomials } from '../geometry/cube-polynomials.js';
 import { surfaceEdges } from '../geometry/edges.js';
 import { type Geometry, isImplicit } from '../geometry/geometry.js';
-import { cubePolynomials } from '../geometry/implicit.js';
 import { triangulate } from '../geometry/triangulation.js';
 import { interiorFaces } from '../mesh/faces.js';
 import { requirePerCell } from '../mesh/mesh.js';

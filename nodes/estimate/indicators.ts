@@ -48,7 +48,7 @@ function addTerms(
     const square = results[at] > 0 ? results[at] * (power === 0 ? 1 : results[at + 1] ** power) : 0;
     const term = isNorm ? Math.sqrt(square) : square;
     indicators[pairs ? pairs[2 * item] : item] += term;
-    if (pairs) indicators[pairs[2 * item + 1]] += term;
+    if (pairs && pairs[2 * item + 1] !== pairs[2 * item]) indicators[pairs[2 * item + 1]] += term;
   }
   return true;
 }

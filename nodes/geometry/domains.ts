@@ -6,9 +6,9 @@ import type { Rule } from '../../numerics/quadrature/rules.js';
 import type { Facets } from '../mesh/faces.js';
 import { type Domain, MAX_ITEMS } from '../space/batch.js';
 import { DIRECTION, WEIGHT, XI } from '../space/columns.js';
+import { cubePolynomials } from './cube-polynomials.js';
 import { PADDED_EDGES, REFERENCE_VERTICES } from './cut.js';
 import type { ImplicitGeometry, MappedGeometry } from './geometry.js';
-import { cubePolynomials } from './implicit.js';
 
 export function piecesDomain(rule: Rule, { mesh: { cells }, levels }: MappedGeometry): Domain {
   const size = rule.length / 3;

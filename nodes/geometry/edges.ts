@@ -42,23 +42,27 @@ class OpenSides {
   }
 }
 
+function cutEdgesOf({ mesh: { cells }, levels }: MappedGeometry, cell: number): Uint8Array {
+  let negatives = 0;
+  for (let i = 0; i < 4; i++) negatives |= Number(levels[cells[4 * cell + i]] < 0) << i;
+  return CUT_EDGES[negatives];
+}
+
 /**
- * Each end of a side is given as its negative vertex plus 4 times its other one, by their places in the cell.
- * The ends run anticlockwise around the first cell's piece.
+ * Calls `meet` for each side that has a length, in the cells that it `takes`, with the earlier side that is its partner or
+ * with -1. A side's number is 4 times its cell, plus the corner of the piece at which it ends.
  */
-export async function surfaceEdges(team: Team, { mesh, levels }: MappedGeometry): Promise<Facets> {
-  const count = cellCountOf(mesh);
-  const [pairs, ends] = [sharedInt32(4 * count), sharedUint8(12 * count)];
-  const open = new OpenSides(levels.length, 4 * count);
+export async function matchSides(
+  team: Team,
+  geometry: MappedGeometry,
+  takes: (cell: number) => boolean,
+  meet: (side: number, other: number) => void,
+): Promise<void> {
+  const { mesh, levels } = geometry;
   const { cells } = mesh;
-  let found = 0;
-  const edgesOf = (cell: number): Uint8Array => {
-    let negatives = 0;
-    for (let i = 0; i < 4; i++) negatives |= Number(levels[cells[4 * cell + i]] < 0) << i;
-    return CUT_EDGES[negatives];
-  };
+  const open = new OpenSides(levels.length, cells.length);
   const visit = (cell: number): void => {
-    const edges = edgesOf(cell);
+    const edges = cutEdgesOf(geometry, cell);
     for (let start = edges.length - 2, end = 0; end < edges.length; start = end, end += 2) {
       const from = cells[4 * cell + edges[start + 1]];
       const to = cells[4 * cell + edges[end + 1]];
@@ -66,28 +70,48 @@ export async function surfaceEdges(team: Team, { mesh, levels }: MappedGeometry)
       const fromInner = levels[from] === 0 ? -1 : cells[4 * cell + edges[start]];
       const toInner = levels[to] === 0 ? -1 : cells[4 * cell + edges[end]];
       if (from === to && fromInner === toInner) continue;
+      const side = 4 * cell + (end >> 1);
       // Two corners of a side lie in one face, so the order within each pair tells nothing more.
       const other = open.match(
         Math.max(from, to),
         Math.min(from, to),
         Math.max(fromInner, toInner),
         Math.min(fromInner, toInner),
-        4 * cell + (end >> 1),
+        side,
       );
-      if (other < 0) continue;
-      const theirs = edgesOf(other >> 2);
-      const last = 2 * (other & 3);
-      const first = (last || theirs.length) - 2;
-      pairs[2 * found] = other >> 2;
-      pairs[2 * found + 1] = cell;
-      ends[6 * found] = theirs[first] + 4 * theirs[first + 1];
-      ends[6 * found + 1] = theirs[last] + 4 * theirs[last + 1];
-      ends[6 * found + 3] = edges[end] + 4 * edges[end + 1];
-      ends[6 * found++ + 4] = edges[start] + 4 * edges[start + 1];
+      meet(side, other);
     }
   };
-  await inSlices(team, count, (first, end) => {
-    for (let cell = first; cell < end; cell++) visit(cell);
+  await inSlices(team, cellCountOf(mesh), (first, end) => {
+    for (let cell = first; cell < end; cell++) if (takes(cell)) visit(cell);
   });
-  return { cells: pairs.subarray(0, 2 * found), corners: ends.subarray(0, 6 * found) };
+}
+
+/**
+ * Each end of a side is given as its negative vertex plus 4 times its other one, by their places in the cell.
+ * The ends run anticlockwise around the first cell's piece.
+ */
+export async function surfaceEdges(team: Team, geometry: MappedGeometry): Promise<Facets> {
+  const count = cellCountOf(geometry.mesh);
+  const [pairs, ends] = [sharedInt32(4 * count), sharedUint8(12 * count)];
+  let places = 0;
+  const record = (side: number, isBackward: number): void => {
+    const edges = cutEdgesOf(geometry, side >> 2);
+    const last = 2 * (side & 3);
+    const first = (last || edges.length) - 2;
+    ends[3 * places + isBackward] = edges[first] + 4 * edges[first + 1];
+    ends[3 * places + 1 - isBackward] = edges[last] + 4 * edges[last + 1];
+    pairs[places++] = side >> 2;
+  };
+  await matchSides(
+    team,
+    geometry,
+    () => true,
+    (side, other) => {
+      if (other < 0) return;
+      record(other, 0);
+      record(side, 1);
+    },
+  );
+  return { cells: pairs.subarray(0, places), corners: ends.subarray(0, 3 * places) };
 }

@@ -8,8 +8,8 @@ import { cellCountOf, cornersOf, requireCells, vertexCountOf, vertexOf } from '.
 import { describePoint } from '../shape/shape.js';
 import { elementSize } from '../space/element.js';
 import type { Field } from '../space/space.js';
-import { Cut } from './cut.js';
 import type { MappedGeometry } from './geometry.js';
+import { checkRim } from './rim.js';
 
 function vertexValues({ space, values }: Field): Float64Array {
   const { mesh, cellNodes, degree } = space;
@@ -19,34 +19,6 @@ function vertexValues({ space, values }: Field): Float64Array {
   for (let place = 0; place < mesh.cells.length; place++)
     levels[mesh.cells[place]] = values[cellNodes[(place >> 2) * size + (place & 3)]];
   return levels;
-}
-
-/** A vertex beside a side of a flat piece that lies in a wall of the box, or -1. */
-function rimVertex(geometry: MappedGeometry): number {
-  const { mesh, levels } = geometry;
-  const { vertices, cells, box } = mesh;
-  const walls = new Uint8Array(levels.length);
-  for (let i = 0; i < vertices.length; i++) {
-    const axis = i % 3;
-    walls[(i - axis) / 3] |=
-      (Number(vertices[i] === box.low[axis]) | (Number(vertices[i] === box.high[axis]) << 3)) << axis;
-  }
-  const cut = new Cut(geometry);
-  for (let at = 0; at < cells.length; at += 4) {
-    if ((walls[cells[at]] | walls[cells[at + 1]] | walls[cells[at + 2]] | walls[cells[at + 3]]) === 0)
-      continue;
-    const { edges, count } = cut.of(at / 4);
-    const corners = Array.from({ length: count }, (_, corner) => {
-      const [inner, outer] = [cells[at + edges[2 * corner]], cells[at + edges[2 * corner + 1]]];
-      return { inner: levels[outer] === 0 ? outer : inner, outer };
-    });
-    for (const [i, a] of corners.entries()) {
-      const b = corners[(i + 1) % count];
-      const isPoint = a.inner === b.inner && a.outer === b.outer;
-      if (!isPoint && walls[a.inner] & walls[a.outer] & walls[b.inner] & walls[b.outer]) return a.outer;
-    }
-  }
-  return -1;
 }
 
 /**
@@ -101,22 +73,22 @@ async function sharedVertex(context: NodeContext, { mesh, levels }: MappedGeomet
   return found;
 }
 
-export const rimWarning = (near: string): string =>
-  `near ${near} the surface leaves the box, and ends there in a rim. If it should be closed, enlarge "box".`;
-
 /** The zero set of the level set's piecewise linear interpolant. */
-export async function flatGeometry(levelset: Field, context: NodeContext): Promise<MappedGeometry> {
+export async function flatGeometry(
+  levelset: Field,
+  needsRim: boolean,
+  context: NodeContext,
+): Promise<MappedGeometry> {
   if (levelset.space.components !== 1)
     throw new SettingError(['levelset'], 'a level set must be a field with one component.');
   const { mesh } = levelset.space;
   requireCells(cornersOf(mesh), 4, 'levelset', 'Use geometry.implicit.');
   const geometry = { mesh, levels: vertexValues(levelset) };
-  const near = (vertex: number): string => describePoint(vertexOf(mesh, vertex), mesh.box);
-  const [rim, tie] = [rimVertex(geometry), await sharedVertex(context, geometry)];
-  if (rim >= 0) context.warn(rimWarning(near(rim)));
+  await checkRim(context, geometry, needsRim);
+  const tie = await sharedVertex(context, geometry);
   if (tie >= 0) {
     context.warn(
-      `near ${near(tie)} two components of the surface are so close that they share unknowns, which couples their solutions. Raise "cells".`,
+      `near ${describePoint(vertexOf(mesh, tie), mesh.box)} two components of the surface are so close that they share unknowns, which couples their solutions. Raise "cells".`,
     );
   }
   return geometry;
@@ -124,5 +96,7 @@ export async function flatGeometry(levelset: Field, context: NodeContext): Promi
 
 export const flatNode = builtin('geometry.flat', {
   check: ({ levelset }) => ({ geometry: levelset && { ...levelset, degree: 1 } }),
-  compute: async ({ levelset }, context) => ({ geometry: await flatGeometry(levelset, context) }),
+  compute: async ({ levelset, needsRim }, context) => ({
+    geometry: await flatGeometry(levelset, needsRim, context),
+  }),
 });

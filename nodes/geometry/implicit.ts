@@ -1,29 +1,12 @@
 /** The zero set of a continuous level set of degree 1 or 2 on cubes. */
 import { SettingError } from '../../graph/errors.js';
 import { sharedFloat64, sharedInt32 } from '../../numerics/parallel/shared.js';
-import { BOTH, faceSigns, fromNodes } from '../../numerics/quadrature/bernstein.js';
 import { largest } from '../../numerics/vector.js';
 import { builtin } from '../builtin.js';
 import { Units } from '../mesh/background.js';
-import { constraintOf, interpolateHanging } from '../mesh/hanging.js';
 import { cellCountOf, cornersOf, type Mesh, requireCells } from '../mesh/mesh.js';
-import { describePoint } from '../shape/shape.js';
 import type { Field } from '../space/space.js';
-import { rimWarning } from './flat.js';
-import type { ImplicitGeometry } from './geometry.js';
-
-/** A function that gives a cube's level set by its Bernstein coefficients. Each call overwrites the last result. */
-export function cubePolynomials({ space, values }: Field): (cell: number) => Float64Array {
-  const { degree, cellNodes, mesh } = space;
-  const size = (degree + 1) ** 3;
-  const [nodal, coefficients] = [new Float64Array(size), new Float64Array(27)];
-  return (cell) => {
-    for (let node = 0; node < size; node++) nodal[node] = values[cellNodes[size * cell + node]];
-    interpolateHanging(constraintOf(degree, mesh.cubes?.hanging[cell] ?? 0), nodal, 0);
-    fromNodes(nodal, degree, coefficients);
-    return coefficients;
-  };
-}
+import { checkRim } from './rim.js';
 
 function extentsOf(mesh: Mesh, places: Int32Array, units: Units): Field {
   const nodeCount = cellCountOf(mesh);
@@ -42,25 +25,9 @@ function extentsOf(mesh: Mesh, places: Int32Array, units: Units): Field {
   };
 }
 
-/** A cube in which the surface crosses a wall of the box, or lies in a face that ends there, or -1. */
-function rimCell({ levelset }: ImplicitGeometry, places: Int32Array, { ends }: Units): number {
-  const polynomialOf = cubePolynomials(levelset);
-  for (let at = 0; at < places.length; at += 4) {
-    for (let face = 0; face < 6; face++) {
-      const isWall = places[at + (face >> 1)] === (face & 1 ? ends[face >> 1] - places[at + 3] : 0);
-      if (!isWall) continue;
-      const c = polynomialOf(at / 4);
-      const endsThere = (other: number): boolean =>
-        other >> 1 !== face >> 1 && faceSigns(c, other >> 1, other & 1) === 0;
-      if (faceSigns(c, face >> 1, face & 1) === BOTH || [0, 1, 2, 3, 4, 5].some(endsThere)) return at / 4;
-    }
-  }
-  return -1;
-}
-
 export const implicitNode = builtin('geometry.implicit', {
   check: ({ levelset }) => ({ geometry: levelset }),
-  compute({ levelset }, context) {
+  async compute({ levelset, needsRim }, context) {
     const { space } = levelset;
     const { mesh } = space;
     requireCells(cornersOf(mesh), 8, 'levelset', 'Use geometry.flat or geometry.deform.');
@@ -75,11 +42,7 @@ export const implicitNode = builtin('geometry.implicit', {
     for (let i = 0; i < values.length; i++) values[i] = scale * levelset.values[i];
     const units = new Units(mesh.background.lattice);
     const geometry = { mesh, levelset: { space, values }, extents: extentsOf(mesh, places, units) };
-    const rim = rimCell(geometry, places, units);
-    if (rim >= 0)
-      context.warn(
-        rimWarning(describePoint(geometry.extents.values.subarray(6 * rim, 6 * rim + 3), mesh.box)),
-      );
+    await checkRim(context, geometry, needsRim);
     return { geometry };
   },
 });

@@ -3,23 +3,30 @@ import { abs, type Expr } from '../../numerics/formula/expression.js';
 import { multiply, norm } from '../../numerics/formula/tensor.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { productRule, simplexRule } from '../../numerics/quadrature/rules.js';
-import { type Facets, interiorFaces } from '../mesh/faces.js';
+import { type Facets, interiorFaces, type Pairs } from '../mesh/faces.js';
 import { type Domain, everyCell } from '../space/batch.js';
 import { edgeDomain, faceDomain, piecesDomain, squareDomain, zeroSetDomain } from './domains.js';
 import { surfaceEdges } from './edges.js';
 import type { Chart } from './frame.js';
 import { type Geometry, isImplicit, type MappedGeometry } from './geometry.js';
+import { type Rim, rimOf } from './rim.js';
+import { rimDomain } from './rim-domain.js';
 
-export type MeasureName = 'ds' | 'dx' | 'df' | 'de';
+export type MeasureName = 'ds' | 'dx' | 'df' | 'de' | 'dr';
 
 export interface Measure {
   readonly dimension: 1 | 2 | 3;
   /** Its items, if they are pairs of cells. Otherwise they are the cells. */
-  readonly facets?: (team: Team, geometry: Geometry) => Promise<Facets>;
+  readonly facets?: (team: Team, geometry: Geometry) => Promise<Pairs>;
+  /** Whether the two cells of an item are its two sides, on which functions have two values. */
+  readonly hasJumps?: boolean;
   readonly density: (chart: Chart) => Expr;
   /** `degree` is that of the rule. */
-  readonly domain: (degree: number, geometry: Geometry, facets: Facets | undefined) => Domain;
+  readonly domain: (degree: number, geometry: Geometry, facets: Pairs | undefined) => Domain;
 }
+
+const lineDensity = (chart: Chart): Expr =>
+  norm(multiply(chart.frame().jacobian, chart.symbols.direction(0)));
 
 export const MEASURES: Readonly<Record<MeasureName, Measure>> = {
   /** The surface. */
@@ -42,6 +49,7 @@ export const MEASURES: Readonly<Record<MeasureName, Measure>> = {
   df: {
     dimension: 2,
     facets: (team, { mesh }) => interiorFaces(team, mesh),
+    hasJumps: true,
     density: (chart) => norm(multiply(chart.frame().cofactor, chart.symbols.direction(0))),
     domain: (degree, geometry, faces) =>
       isImplicit(geometry)
@@ -52,8 +60,16 @@ export const MEASURES: Readonly<Record<MeasureName, Measure>> = {
   de: {
     dimension: 1,
     facets: (team, geometry) => surfaceEdges(team, geometry as MappedGeometry),
-    density: (chart) => norm(multiply(chart.frame().jacobian, chart.symbols.direction(0))),
+    hasJumps: true,
+    density: lineDensity,
     domain: (degree, geometry, edges) =>
       edgeDomain(simplexRule(1, degree), geometry as MappedGeometry, edges as Facets),
+  },
+  /** The rim. */
+  dr: {
+    dimension: 1,
+    facets: rimOf,
+    density: lineDensity,
+    domain: (degree, geometry, rim) => rimDomain(simplexRule(1, degree), geometry, rim as Rim),
   },
 };

@@ -4,10 +4,14 @@ import { TupleTable } from '../../numerics/tuple-table.js';
 import { cellCountOf, type Mesh } from './mesh.js';
 import { centresOf } from './point-table.js';
 
-/** Faces or edges that have a cell on each side. */
-export interface Facets {
+/** Items of an integral that involve two cells. */
+export interface Pairs {
   /** Two cells each. */
   readonly cells: Int32Array;
+}
+
+/** Faces or edges that have a cell on each side. */
+export interface Facets extends Pairs {
   /** Three places for each of the two sides: the facet's corners, in one order, in that cell's own terms.
    * A cube has its face, as 2·axis + end, and which quarter of that is meant, or 4 for all of it. */
   readonly corners: Uint8Array;

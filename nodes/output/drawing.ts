@@ -10,7 +10,7 @@ import {
   isImplicit,
   type MappedGeometry,
 } from '../geometry/geometry.js';
-import { cubePolynomials } from '../geometry/implicit.js';
+import { cubePolynomials } from '../geometry/cube-polynomials.js';
 import { emptySites, type Sites } from '../geometry/sample.js';
 import { triangulate } from '../geometry/triangulation.js';
 import { KUHN } from '../mesh/lattice.js';

@@ -3,7 +3,7 @@ import { restrict } from '../../numerics/quadrature/bernstein.js';
 import { ImplicitRule } from '../../numerics/quadrature/implicit.js';
 import { productRule } from '../../numerics/quadrature/rules.js';
 import type { ImplicitGeometry } from '../geometry/geometry.js';
-import { cubePolynomials } from '../geometry/implicit.js';
+import { cubePolynomials } from '../geometry/cube-polynomials.js';
 import type { CellTree, Point } from './nearest.js';
 
 interface Found {

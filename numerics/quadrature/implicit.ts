@@ -18,11 +18,12 @@ import {
 import type { Rule } from './rules.js';
 
 /** A box in which the graphs would be steeper than this is halved, so that Gauss's rule converges quickly. */
-const [STEEPEST_SURFACE, STEEPEST_CURVE] = [4, 2];
+const STEEPEST_SURFACE = 4;
+export const STEEPEST_CURVE = 2;
 const MAX_DEPTH = 4;
 
 /** Writes the sign changes in [0, 1] of a quadratic to `roots`, from `at` on, and returns where they end. */
-function addRoots(p: number, q: number, r: number, roots: Float64Array, at: number): number {
+export function addRoots(p: number, q: number, r: number, roots: Float64Array, at: number): number {
   const changes = p < 0 !== r < 0;
   if (!changes && q < 0 === p < 0) return at;
   if (!changes && q * q <= p * r) return at;
