@@ -1,12 +1,13 @@
 /** Walks the quadrature points of an integral, and stops at the first where the integrand has no finite value. */
 import { SettingError } from '../../graph/errors.js';
 import { evaluate } from '../../numerics/formula/expression.js';
-import { COORDINATES, readFormula } from '../../numerics/formula/formula.js';
+import { COORDINATES } from '../../numerics/formula/formula.js';
 import type { Arena } from '../../numerics/kernels/arena.js';
 import { type Geometry, isImplicit } from '../geometry/geometry.js';
 import { MEASURES } from '../geometry/measures.js';
 import type { Facets } from '../mesh/faces.js';
 import { vertexOf } from '../mesh/mesh.js';
+import { isFile, readData } from '../shape/from-file.js';
 import { describePoint } from '../shape/shape.js';
 import { Batch, type Domain } from '../space/batch.js';
 import { XI } from '../space/columns.js';
@@ -80,7 +81,7 @@ export async function explainingGaps<T>(context: Context, assembly: () => Promis
       for (const [name, value] of Object.entries(context.with ?? {})) {
         const expressions = isField(value)
           ? []
-          : [value].flat().map((formula) => readFormula(formula, context.definitions));
+          : [value].flat().map((formula) => readData(formula, context.definitions, ['with', name]));
         const [bad] = evaluate(expressions, (axis) => point[COORDINATES.indexOf(axis)]).filter(
           (result) => !Number.isFinite(result),
         );
@@ -88,7 +89,7 @@ export async function explainingGaps<T>(context: Context, assembly: () => Promis
         const what = Number.isNaN(bad) ? 'not a number' : 'infinite';
         throw new SettingError(
           ['with', name],
-          `the formula is ${what} near ${near}. It needs a value on the whole surface.`,
+          `${isFile(value) ? 'the image does not reach the surface' : `the formula is ${what}`} near ${near}. It needs a value on the whole surface.`,
         );
       }
     }

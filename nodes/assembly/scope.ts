@@ -1,13 +1,6 @@
 /** What the names in a form mean. */
 import { add, type Expr, sub, times } from '../../numerics/formula/expression.js';
-import {
-  BUILT_IN_NAMES,
-  type Definitions,
-  type Formula,
-  gradientOf,
-  POSITION,
-  readFormula,
-} from '../../numerics/formula/formula.js';
+import { BUILT_IN_NAMES, type Definitions, gradientOf, POSITION } from '../../numerics/formula/formula.js';
 import {
   type Call,
   meaning,
@@ -30,6 +23,7 @@ import {
 import type { Chart } from '../geometry/frame.js';
 import type { Geometry } from '../geometry/geometry.js';
 import { MEASURES, type MeasureName } from '../geometry/measures.js';
+import { type Data, readData } from '../shape/from-file.js';
 import { levelsetOf, type Shape } from '../shape/shape.js';
 
 import { cellNodeCountOf, type Field } from '../space/space.js';
@@ -37,7 +31,7 @@ import { atPoint, footPoint } from '../transfer/extension.js';
 import { ALGEBRA, calculus } from './functions.js';
 import { cellSizeOf, type Layout } from './layout.js';
 
-export type Coefficient = Formula | readonly Formula[] | Field;
+export type Coefficient = Data | readonly Data[] | Field;
 
 export const isField = (coefficient: Coefficient): coefficient is Field =>
   typeof coefficient === 'object' && 'space' in coefficient;
@@ -84,11 +78,12 @@ export class Scopes {
     private readonly chart: Chart,
   ) {
     const coefficients = Object.entries(context.with ?? {});
-    const read = (formula: Formula): Expr => readFormula(formula, context.definitions);
+
     this.fields = coefficients.flatMap(([name, value]) => (isField(value) ? [[name, value] as const] : []));
     this.formulas = coefficients.flatMap(([name, value]): Name[] => {
       if (isField(value)) return [];
-      const tensor = typeof value === 'object' ? value.map(read) : read(value);
+      const parts = [value].flat().map((data) => readData(data, context.definitions, ['with', name]));
+      const tensor = Array.isArray(value) ? parts : parts[0];
       return [[name, () => tensor]];
     });
   }

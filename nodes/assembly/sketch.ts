@@ -1,9 +1,10 @@
 /** Checks a form before anything is computed, on empty stand-ins for its spaces and fields. */
-import type { Definitions, Formula } from '../../numerics/formula/formula.js';
+import type { Definitions } from '../../numerics/formula/formula.js';
 import { parse } from '../../numerics/formula/syntax.js';
 import type { Geometry } from '../geometry/geometry.js';
 import type { Sketch } from '../mesh/budget.js';
 import type { Corners, Mesh } from '../mesh/mesh.js';
+import type { Data } from '../shape/from-file.js';
 import { blaming } from '../shape/shape.js';
 import type { Field, Space } from '../space/space.js';
 import { FormReader, type FormText } from './form.js';
@@ -14,7 +15,7 @@ type Sketches<T = never> = Readonly<Record<string, Sketch | T | undefined>>;
 export interface SketchedContext {
   readonly on?: Sketch;
   readonly shape?: unknown;
-  readonly with?: Sketches<Formula | readonly Formula[]>;
+  readonly with?: Sketches<Data | readonly Data[]>;
   readonly trial?: Sketches;
   readonly test?: Sketches;
 }

@@ -4,6 +4,7 @@ import { sharedInt32 } from '../../numerics/parallel/shared.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 
 import { cellCountOf } from '../mesh/mesh.js';
+import { nextPlace } from '../shape/closure.js';
 import { CUT_EDGES } from './cut.js';
 import type { MappedGeometry } from './geometry.js';
 
@@ -50,9 +51,6 @@ export async function triangulate(team: Team, geometry: MappedGeometry): Promise
   };
 }
 
-/** The next place of `triangles` within the same triangle. Side k runs from place k to that. */
-const next = (side: number): number => (side % 3 === 2 ? side - 2 : side + 1);
-
 /** For each side of each triangle, the neighbour's side that runs the other way, or -1 on the rim. */
 export async function oppositeSides(
   team: Team,
@@ -65,7 +63,7 @@ export async function oppositeSides(
   await inSlices(team, triangles.length, (from, to) => {
     for (let side = from; side < to; side++) {
       const a = triangles[side];
-      const b = triangles[next(side)];
+      const b = triangles[nextPlace(side)];
       const edge = table.numberOf(Math.max(a, b), Math.min(a, b));
       const other = waiting[edge] - 1;
       waiting[edge] = other < 0 ? side + 1 : 0;

@@ -8,11 +8,12 @@ import { inParallel } from '../../numerics/parallel/team.js';
 
 import { builtin } from '../builtin.js';
 import { Sampler, type Sampling, samplingOf } from '../shape/sampler.js';
-import { levelsetOf } from '../shape/shape.js';
+
 import type { Cubes } from '../shape/subdivide.js';
 import { CUBES } from './brick-layout.js';
 import { Brick, findBricks } from './bricks.js';
 import { collectCells } from './collect.js';
+import { givenBand } from './given.js';
 import { gradedMesh } from './graded.js';
 import { type Lattice, latticeOf } from './lattice.js';
 import { bendingProgram, describeWorst, FINDING, Inspector, noSurface } from './resolution.js';
@@ -56,6 +57,8 @@ export const bandNode = builtin('mesh.band', {
   async compute({ shape, cells, lattice: split, resolve, peaks }, context) {
     const lattice = latticeOf(shape.box, cells, split === 'mirrored');
     if (resolve) return { mesh: await gradedMesh(context, shape, lattice, { resolve, peaks }) };
+    const given = await givenBand(context, shape, lattice);
+    if (given) return { mesh: given };
     const bricks = findBricks(shape, lattice);
     const chunks = { count: bricks.length / 3, size: 16 };
     const [bends, hiddenPieces] = [0, 1].map(() => sharedFloat64(FINDING * chunkCount(chunks)));
@@ -63,7 +66,7 @@ export const bandNode = builtin('mesh.band', {
     const survey = {
       lattice,
       sampling: samplingOf(shape),
-      bending: bendingProgram(levelsetOf(shape)),
+      bending: bendingProgram(shape),
       bricks,
       chunks,
       masks,

@@ -100,7 +100,7 @@ export async function findFeatures(
   toRefine: boolean,
 ): Promise<Features> {
   const levelset = levelsetOf(shape);
-  const [sampling, bending, bounds] = [samplingOf(shape), bendingProgram(levelset), boundsProgram(levelset)];
+  const [sampling, bending, bounds] = [samplingOf(shape), bendingProgram(shape), boundsProgram(levelset)];
   const margin = 4 * roundOff(shape.box);
   const coarse: Features['coarse'][number][] = [];
   for (let [cubes, level, size] = [roots, 0, units.perCube]; cubes.length > 0; level++, size /= 2) {

@@ -28,7 +28,7 @@ export class Gauge {
   ) {
     this.sampler = new Sampler(sampling, arena);
     this.bending = new Pointwise(bending, arena);
-    this.feet = this.bending.inputs;
+    this.feet = this.bending.inputs.slice(0, 3);
   }
 
   measure(cubes: Cubes, size: number): void {
@@ -47,6 +47,7 @@ export class Gauge {
     }
     for (let step = 0; step < 8; step++) this.approach(count, edge);
     feet.forEach((column, axis) => column.set(sampler.points[axis]));
+    this.bending.inputs[3].fill(edge);
     this.bending.run(count);
     for (let i = 0; i < count; i++) {
       const isNear =

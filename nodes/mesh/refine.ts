@@ -16,6 +16,11 @@ export const refineNode = builtin('mesh.refine', {
           `it names the cell ${stranger}, but the mesh has the cells 0 to ${count - 1}.`,
         );
     }
+    if (mesh.background.isGiven)
+      throw new SettingError(
+        ['resolve'],
+        'the tetrahedra of a file cannot be refined. Set it to true, which lays a lattice over them.',
+      );
     if (!sameJson(shape.box, mesh.box))
       throw new SettingError(
         ['shape'],

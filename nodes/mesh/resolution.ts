@@ -10,13 +10,24 @@ import {
   sqrt,
   square,
   sub,
+  substitute,
   sum,
   times,
+  variable,
   ZERO,
 } from '../../numerics/formula/expression.js';
 import { COORDINATES, gradientOf } from '../../numerics/formula/formula.js';
 import { Pointwise, type PointwiseProgram } from '../../numerics/formula/pointwise.js';
-import { AXES, dot, multiply, norm, scaled, tangential, transpose } from '../../numerics/formula/tensor.js';
+import {
+  AXES,
+  dot,
+  multiply,
+  norm,
+  scaled,
+  tangential,
+  transpose,
+  type Vector,
+} from '../../numerics/formula/tensor.js';
 import type { Arena } from '../../numerics/kernels/arena.js';
 import { compileLevelset, Sampler, type Sampling } from '../shape/sampler.js';
 import { describeBox, describePoint, levelsetOf, type Shape } from '../shape/shape.js';
@@ -24,19 +35,37 @@ import { CORNERS, CUBES, SIDE } from './brick-layout.js';
 import { Brick } from './bricks.js';
 import { edgeOf, type Lattice } from './lattice.js';
 
-/** The largest principal curvature or, if that is more, a quarter of the level set's relative bending along the normal. */
-export function bendingProgram(levelset: Expr): PointwiseProgram {
-  const gradient = gradientOf(levelset);
+/** Differences of the gradient across a cell: the creases and the noise of samples do not count as what they are up close. */
+function coarseHessian(gradient: Vector): Vector[] {
+  const edge = variable('edge');
+  const moved = (axis: number, by: number): Expr[] =>
+    substitute(gradient, (name) =>
+      name === COORDINATES[axis] ? add(variable(name), times(by, edge)) : undefined,
+    );
+  const rows = AXES.map((axis) => {
+    const behind = moved(axis, -0.3);
+    return moved(axis, 0.3).map((ahead, i) => div(sub(ahead, behind[i]), times(0.6, edge)));
+  });
+  return rows.map((row, i) => row.map((entry, j) => times(0.5, add(entry, rows[j][i]))));
+}
+
+/**
+ * From a point and the edge of its cell to the largest principal curvature or, if that is more, a quarter of the
+ * level set's relative bending along the normal.
+ */
+export function bendingProgram(shape: Shape): PointwiseProgram {
+  const gradient = gradientOf(levelsetOf(shape));
   const scale = div(ONE, norm(gradient));
   const normal = scaled(scale, gradient);
-  const hessian = gradient.map((entry) => scaled(scale, gradientOf(entry)));
+  const rows = typeof shape.levelset === 'object' ? coarseHessian(gradient) : gradient.map(gradientOf);
+  const hessian = rows.map((row) => scaled(scale, row));
   const weingarten = transpose(hessian.map((row) => tangential(row, normal))).map((row) =>
     tangential(row, normal),
   );
   const mean = times(0.5, sum(AXES.map((i) => weingarten[i][i])));
   const spread = sqrt(max(ZERO, sub(times(0.5, sum(weingarten.flat().map(square))), square(mean))));
   const acrossSurface = times(0.25, abs(dot(normal, multiply(hessian, normal))));
-  return compileLevelset(COORDINATES, [max(add(abs(mean), spread), acrossSurface)]);
+  return compileLevelset([...COORDINATES, 'edge'], [max(add(abs(mean), spread), acrossSurface)]);
 }
 
 /** A finding is four numbers: by how much the cubes are too long, and a point. */
@@ -56,6 +85,7 @@ export class Inspector {
     arena: Arena,
   ) {
     this.bending = new Pointwise(bending, arena);
+    this.bending.inputs[3].fill(edgeOf(lattice));
     this.lens = new Brick(lattice, new Sampler(sampling, arena));
   }
 
@@ -157,6 +187,6 @@ export function noSurface(
   const advice = isPossible ? ', or raise "cells" if the surface is small or thin' : '';
   return new SettingError(
     ['levelset'],
-    `there is no surface in the box from ${describeBox(shape.box)}: the formula does not change its sign there. Check it and "box"${advice}.`,
+    `there is no surface in the box from ${describeBox(shape.box)}: the level set does not change its sign there. Check it and "box"${advice}.`,
   );
 }

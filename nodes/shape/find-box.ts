@@ -6,7 +6,7 @@ import { Pointwise } from '../../numerics/formula/pointwise.js';
 import { AXES } from '../../numerics/formula/tensor.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
 import { boundsProgram, compileLevelset } from './sampler.js';
-import { type Box, sidesOf } from './shape.js';
+import { type Box, sidesOf, widen } from './shape.js';
 import { type Cubes, subdivide } from './subdivide.js';
 
 /** The search starts from [-REACH, REACH]³. */
@@ -71,11 +71,6 @@ function signChanges(values: Pointwise, box: Box): { hull: Box; isInside: boolea
     hull: { low: corner(low), high: corner(high) },
     isInside: Math.min(...low) > 0 && Math.max(...high) < SAMPLES - 1,
   };
-}
-
-function widen(box: Box, share: number): Box {
-  const margin = share * Math.max(...sidesOf(box));
-  return { low: box.low.map((x) => x - margin), high: box.high.map((x) => x + margin) };
 }
 
 /** For formulas whose bounds are useless somewhere, as those of x/r are: sign changes in ever larger cubes. */

@@ -2,6 +2,7 @@ import { SettingError } from '../../graph/errors.js';
 import type { Definitions, Formula } from '../../numerics/formula/formula.js';
 import { builtin } from '../builtin.js';
 import { findBox } from './find-box.js';
+import { checkShapeFile, isFile, type ShapeFile, shapeFromFile } from './from-file.js';
 import { type Box, levelsetOf, roundOff, type Shape, sidesOf } from './shape.js';
 
 type BoxSetting = number | readonly (readonly number[])[];
@@ -25,18 +26,25 @@ function boxOf(setting: BoxSetting): Box {
   return box;
 }
 
-function shapeOf(levelset: Formula, box: BoxSetting | undefined, definitions: Definitions): Shape {
-  return {
-    levelset,
-    definitions,
-    box: box === undefined ? findBox(levelsetOf({ levelset, definitions })) : boxOf(box),
-  };
+function shapeOf(
+  levelset: Formula | ShapeFile,
+  setting: BoxSetting | undefined,
+  definitions: Definitions,
+  warn: (message: string) => void,
+): Shape {
+  const box = setting === undefined ? undefined : boxOf(setting);
+  if (isFile(levelset)) return { ...shapeFromFile(levelset, box, warn), definitions };
+  return { levelset, definitions, box: box ?? findBox(levelsetOf({ levelset, definitions })) };
 }
 
 export const shapeNode = builtin('shape', {
   check({ levelset, box }, definitions) {
-    let shape = box === undefined ? undefined : shapeOf(levelset, box, definitions);
-    return { shape: () => (shape ??= shapeOf(levelset, box, definitions)) };
+    if (box !== undefined) boxOf(box);
+    if (isFile(levelset)) checkShapeFile(levelset);
+    let shape: Shape | undefined;
+    return { shape: () => (shape ??= shapeOf(levelset, box, definitions, () => {})) };
   },
-  compute: ({ levelset, box }, { definitions }) => ({ shape: shapeOf(levelset, box, definitions) }),
+  compute: ({ levelset, box }, { definitions, warn }) => ({
+    shape: shapeOf(levelset, box, definitions, warn),
+  }),
 });

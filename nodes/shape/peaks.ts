@@ -1,10 +1,11 @@
 /** The narrow peaks of a formula on a surface. Quadrature alone could step over one without a trace. */
 import { type Expr, evaluate } from '../../numerics/formula/expression.js';
-import { COORDINATES, gradientOf, readFormula } from '../../numerics/formula/formula.js';
+import { COORDINATES, gradientOf } from '../../numerics/formula/formula.js';
 import { Pointwise } from '../../numerics/formula/pointwise.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
 import { BATCH_POINTS } from '../../numerics/kernels/layout.js';
 import { builtin } from '../builtin.js';
+import { readData } from './from-file.js';
 import { boundsProgram } from './sampler.js';
 import { levelsetOf, type Shape, sidesOf } from './shape.js';
 import { type Cubes, subdivide } from './subdivide.js';
@@ -97,7 +98,7 @@ function findPeak(shape: Shape, formula: Expr, known: readonly Peak[]): Peak | n
 
 export const peaksNode = builtin('shape.peaks', {
   compute({ shape, value }, { definitions }) {
-    const [formula, peaks] = [readFormula(value, definitions), [] as Peak[]];
+    const [formula, peaks] = [readData(value, definitions, ['value']), [] as Peak[]];
     while (peaks.length < MOST_PEAKS) {
       const peak = findPeak(shape, formula, peaks);
       if (peak === null) break;

@@ -2,23 +2,36 @@ import { SettingError } from '../../graph/errors.js';
 import type { Expr } from '../../numerics/formula/expression.js';
 import { type Definitions, type Formula, readFormula } from '../../numerics/formula/formula.js';
 import { FormulaError } from '../../numerics/formula/syntax.js';
+import { expressionOf, type Sampled } from './sampled.js';
 
 export interface Box {
   readonly low: readonly number[];
   readonly high: readonly number[];
 }
 
-/** The zero set of a formula, as far as it lies in a box. */
+/** The zero set of a function, as far as it lies in a box. */
 export interface Shape {
-  readonly levelset: Formula;
+  readonly levelset: Formula | Sampled;
   readonly definitions: Definitions;
   readonly box: Box;
 }
 
 export const levelsetOf = ({ levelset, definitions }: Omit<Shape, 'box'>): Expr =>
-  readFormula(levelset, definitions);
+  typeof levelset === 'object' ? expressionOf(levelset) : readFormula(levelset, definitions);
+
+/** From the least coordinates and then the greatest. */
+export const boxAround = (hull: ArrayLike<number>): Box => ({
+  low: [hull[0], hull[1], hull[2]],
+  high: [hull[3], hull[4], hull[5]],
+});
 
 export const sidesOf = ({ low, high }: Box): number[] => high.map((end, axis) => end - low[axis]);
+
+/** With a margin that is a share of the longest side. */
+export function widen(box: Box, share: number): Box {
+  const margin = share * Math.max(...sidesOf(box));
+  return { low: box.low.map((x) => x - margin), high: box.high.map((x) => x + margin) };
+}
 
 /** The distance below which two points of the box differ by round-off only. */
 export const roundOff = ({ low, high }: Box): number =>

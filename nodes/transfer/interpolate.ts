@@ -1,9 +1,10 @@
 import { SettingError } from '../../graph/errors.js';
-import { readFormula } from '../../numerics/formula/formula.js';
+
 import { builtin } from '../builtin.js';
 import { Chart } from '../geometry/frame.js';
 import { nodeSites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
+import { readData } from '../shape/from-file.js';
 import { describePoint } from '../shape/shape.js';
 
 export const interpolateNode = builtin('field.interpolate', {
@@ -17,7 +18,7 @@ export const interpolateNode = builtin('field.interpolate', {
         `the space has ${space.components} components, so give as many formulas, not ${formulas.length}.`,
       );
     }
-    const expressions = formulas.map((formula) => readFormula(formula, context.definitions));
+    const expressions = formulas.map((formula) => readData(formula, context.definitions, ['value']));
     const values = await sampleAt(context, new Chart(on), nodeSites(space), expressions);
     const gap = values.findIndex((entry) => !Number.isFinite(entry));
     if (gap < 0) return { field: { space, values } };

@@ -7,13 +7,17 @@
  * numbers of an odd last cell must be followed by room for one more.
  */
 import { COLUMN_BYTES, HANDOVER_START, HANDOVER_VALUES } from '../kernels/layout.js';
-import type { Expr } from './expression.js';
+import type { Expr, Lookup } from './expression.js';
 import { inlineFunctions } from './inline.js';
+import { entryAddress, type Site } from './sites.js';
 import { distinctSteps, type Input, type Step, splitIntoStages } from './steps.js';
 import { FormulaError } from './syntax.js';
 import { bytesOf, type Code, encodeModule, ifElse, instruction as op, loopWhile } from './wasm.js';
 
-export type Program = WebAssembly.Module;
+export interface Program {
+  readonly module: WebAssembly.Module;
+  readonly sites: readonly Site[];
+}
 
 /** All arguments but `cellCount` are addresses or sizes in bytes. */
 export type ProgramRun = (
@@ -27,6 +31,7 @@ export type ProgramRun = (
 
 const MAX_STEPS = 400_000;
 const MAX_LOCALS = 49_000;
+const MAX_SITES = 1000;
 
 // The parameters of ProgramRun, then the integer locals.
 const [CELL_COUNT, STARTS, CELL_DATA, CELL_STRIDE, INPUTS, OUTPUTS] = [0, 1, 2, 3, 4, 5];
@@ -39,6 +44,7 @@ const isComparison = ({ op: kind }: Expr): boolean =>
 
 class Emitter {
   readonly imports: { name: string; arity: number }[] = [];
+  readonly sites = new Map<string, Site & { readonly index: number }>();
   /** For two cells, a lane each. */
   readonly perCells: Code[] = [];
   readonly stages: Code[][] = [[]];
@@ -144,12 +150,32 @@ class Emitter {
           : [a, op.pair(0), op.unequal];
         return [b, c, mask, op.bitSelect];
       }
-      default: {
-        let index = this.imports.findIndex(({ name }) => name === expr.op);
-        if (index < 0) index = this.imports.push({ name: expr.op, arity: args.length }) - 1;
-        return [operands, op.call(index)];
-      }
+      case 'lookup':
+        return this.lookUp(expr, args, operands);
+      default:
+        return [operands, this.call(expr.op, args.length)];
     }
+  }
+
+  private call(name: string, arity: number): Code {
+    const known = this.imports.findIndex((other) => other.name === name);
+    return op.call(known < 0 ? this.imports.push({ name, arity }) - 1 : known);
+  }
+
+  /** The first entry that is read at a site fetches them all. */
+  private lookUp({ lookup, name }: Expr, args: readonly Step[], operands: readonly Code[]): Code {
+    const { table, entry } = lookup as Lookup;
+    const key = `${name.split(' ')[0]} ${args.map(({ id }) => id).join()}`;
+    const known = this.sites.get(key);
+    const site = known ?? { table, isBox: args.length === 6, last: entry, index: this.sites.size };
+    site.last = Math.max(site.last, entry);
+    this.sites.set(key, site);
+    const fetch = (): Code => [
+      operands.map((operand, i) => [op.integer(0), operand, op.storePair(entryAddress(site.index, i))]),
+      op.integer(site.index),
+      this.call('lookup', 0),
+    ];
+    return [known ? [] : fetch(), op.integer(0), op.loadPair(entryAddress(site.index, entry))];
   }
 }
 
@@ -196,7 +222,7 @@ function loops(emitter: Emitter): Code {
 }
 
 /** Recent programs by their bytes: a known one keeps the optimised code that it has earned. */
-const recent = new Map<string, Program>();
+const recent = new Map<string, WebAssembly.Module>();
 
 /** A program that writes `outputs` to consecutive columns. One that `isBrief` runs too little to be worth inlining. */
 export function compile(
@@ -211,7 +237,12 @@ export function compile(
   results.forEach((step, column) => columnsOf.set(step, [...(columnsOf.get(step) ?? []), column]));
   for (const step of steps.slice(0, MAX_STEPS)) emitter.emit(step, columnsOf.get(step) ?? []);
   const body = bytesOf(loops(emitter));
-  if (steps.length > MAX_STEPS || emitter.locals > MAX_LOCALS || body.length > 7e6) {
+  if (
+    steps.length > MAX_STEPS ||
+    emitter.locals > MAX_LOCALS ||
+    emitter.sites.size > MAX_SITES ||
+    body.length > 7e6
+  ) {
     throw new FormulaError('with their derivatives, the formulas are too large to compile. Simplify them.');
   }
   const bytes = encodeModule({
@@ -222,9 +253,9 @@ export function compile(
     body,
   });
   const key = Buffer.from(bytes.buffer).toString('latin1');
-  const program = recent.get(key) ?? new WebAssembly.Module(bytes);
+  const module = recent.get(key) ?? new WebAssembly.Module(bytes);
   recent.delete(key);
-  recent.set(key, program);
+  recent.set(key, module);
   if (recent.size > 128) recent.delete(recent.keys().next().value ?? '');
-  return program;
+  return { module, sites: [...emitter.sites.values()] };
 }

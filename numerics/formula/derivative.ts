@@ -1,3 +1,4 @@
+import { secondEntry } from '../sampled/reader.js';
 import {
   add,
   apply,
@@ -8,6 +9,8 @@ import {
   fold,
   isZero,
   less,
+  type Lookup,
+  lookUp,
   mul,
   neg,
   ONE,
@@ -17,15 +20,18 @@ import {
   sqrt,
   square,
   sub,
+  sum,
   times,
   ZERO,
 } from './expression.js';
+import { FormulaError } from './syntax.js';
 
 /** Exact directional derivatives. `rate` gives the derivative of each variable. */
 export function differentiate(roots: readonly Expr[], rate: (name: string) => Expr): Expr[] {
   return fold<Expr>(roots, (e, rates) => {
     if (e.op === 'variable') return rate(e.name);
-    return e.op === 'constant' || rates.every(isZero) ? ZERO : chainRule(e.op, e, rates);
+    if (e.op === 'constant' || rates.every(isZero)) return ZERO;
+    return e.op === 'lookup' ? lookupRule(e, rates) : chainRule(e.op, e, rates);
   });
 }
 
@@ -38,6 +44,15 @@ export const partial = (roots: readonly Expr[], name: string): Expr[] =>
  * sqrt(max(q, 0)^2) are flat on whole regions with a = 0, and 0·∞ would make them NaN.
  */
 const awayFromZero = (a: Expr, slope: Expr): Expr => select(equal(a, ZERO), ZERO, slope);
+
+function lookupRule({ lookup, args }: Expr, rates: readonly Expr[]): Expr {
+  const { table, entry } = lookup as Lookup;
+  if (entry > 3)
+    throw new FormulaError('a shape or data from a file have two derivatives, but this needs a third.');
+  const slope = (axis: number): Expr =>
+    lookUp(table, entry === 0 ? 1 + axis : secondEntry(entry - 1, axis), args);
+  return sum(rates.map((rate, axis) => mul(slope(axis), rate)));
+}
 
 function chainRule(op: Operation, e: Expr, [da, db, dc]: readonly Expr[]): Expr {
   const [a, b] = e.args;

@@ -4,6 +4,8 @@
  * when a program is compiled.
  */
 
+import { readerOf, type Table } from '../sampled/table.js';
+
 /** What each operation means. Comparisons give 0 or 1. */
 export const operations = {
   add: (a: number, b: number): number => a + b,
@@ -41,16 +43,38 @@ export const operations = {
 export type Operation = keyof typeof operations;
 
 export interface Expr {
-  readonly op: Operation | 'constant' | 'variable';
+  readonly op: Operation | 'constant' | 'variable' | 'lookup';
   readonly args: readonly Expr[];
   /** Of a constant; NaN otherwise. */
   readonly value: number;
-  /** Of a variable; empty otherwise. */
+  /** Of a variable or a lookup; empty otherwise. */
   readonly name: string;
+  readonly lookup?: Lookup;
+}
+
+/** With three operands, an entry of a table's jet at that point. With the six of a box, its lower or its upper bound there. */
+export interface Lookup {
+  readonly table: Table;
+  readonly entry: number;
 }
 
 export const constant = (value: number): Expr => ({ op: 'constant', args: [], value, name: '' });
 export const variable = (name: string): Expr => ({ op: 'variable', args: [], value: NaN, name });
+
+const tableNumbers = new WeakMap<Table, number>();
+let tableCount = 0;
+
+/** Its name tells it from other lookups. */
+export function lookUp(table: Table, entry: number, args: readonly Expr[]): Expr {
+  if (!tableNumbers.has(table)) tableNumbers.set(table, tableCount++);
+  return {
+    op: 'lookup',
+    args,
+    value: NaN,
+    name: `${tableNumbers.get(table)} ${entry} `,
+    lookup: { table, entry },
+  };
+}
 
 export const ZERO: Expr = constant(0);
 export const ONE: Expr = constant(1);
@@ -149,13 +173,17 @@ export function fold<T>(roots: readonly Expr[], visit: (e: Expr, args: T[]) => T
   return roots.map(resultOf);
 }
 
+/** The same operation on other operands. */
+export function withOperands(e: Expr, args: Expr[]): Expr {
+  if (e.op === 'constant' || e.op === 'variable' || args.every((arg, i) => arg === e.args[i])) return e;
+  return e.op === 'lookup' ? { ...e, args } : apply(e.op, ...args);
+}
+
 /** Replaces the variables for which `replacement` gives an expression. */
 export function substitute(roots: readonly Expr[], replacement: (name: string) => Expr | undefined): Expr[] {
-  return fold<Expr>(roots, (e, args) => {
-    if (e.op === 'constant') return e;
-    if (e.op === 'variable') return replacement(e.name) ?? e;
-    return args.every((arg, i) => arg === e.args[i]) ? e : apply(e.op, ...args);
-  });
+  return fold<Expr>(roots, (e, args) =>
+    e.op === 'variable' ? (replacement(e.name) ?? e) : withOperands(e, args),
+  );
 }
 
 /** The names of the variables that occur, in order of first use. */
@@ -171,6 +199,11 @@ export function variablesOf(roots: readonly Expr[]): string[] {
 export function evaluate(roots: readonly Expr[], valueOf: (name: string) => number): number[] {
   return fold<number>(roots, (e, args) => {
     if (e.op === 'constant') return e.value;
-    return e.op === 'variable' ? valueOf(e.name) : calculate(e.op, args);
+    if (e.op === 'variable') return valueOf(e.name);
+    if (e.op !== 'lookup') return calculate(e.op, args);
+    const { table, entry } = e.lookup as Lookup;
+    const reader = readerOf(table);
+    reader.at(args[0], args[1], args[2], 2);
+    return reader.results[entry];
   });
 }

@@ -20,6 +20,7 @@ import {
   sub,
   times,
   ZERO,
+  withOperands,
 } from './expression.js';
 
 /** In r², for |r| ≤ π/4: (sin r - r)/r³ and (cos r - 1 + r²/2)/r⁴. For |r| ≤ tan(π/8): (atan r - r)/r³. */
@@ -89,12 +90,11 @@ const MOST_INLINED = 400;
 export function inlineFunctions(roots: readonly Expr[]): readonly Expr[] {
   let count = 0;
   const inlined = fold<Expr>(roots, (e, args) => {
-    if (e.op === 'constant' || e.op === 'variable') return e;
     if (['sin', 'cos', 'atan', 'atan2'].includes(e.op) && ++count <= MOST_INLINED)
       return e.op === 'sin' || e.op === 'cos'
         ? sineOrCosine(args[0], e.op === 'sin')
         : arcTangent(args[0], args.at(1) ?? ONE);
-    return args.every((arg, i) => arg === e.args[i]) ? e : apply(e.op, ...args);
+    return withOperands(e, args);
   });
   return count <= MOST_INLINED ? inlined : roots;
 }

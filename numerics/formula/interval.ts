@@ -9,6 +9,7 @@ import {
   fold,
   isConstant,
   less,
+  lookUp,
   max,
   min,
   mul,
@@ -32,7 +33,12 @@ export type Interval = readonly [low: Expr, high: Expr];
 export function bounds(root: Expr, rangeOf: (name: string) => Interval): Interval {
   return fold<Interval>([root], (e, args) => {
     if (e.op === 'constant') return [e, e];
-    return e.op === 'variable' ? rangeOf(e.name) : rule(e.op, args);
+    if (e.op === 'variable') return rangeOf(e.name);
+    if (e.op !== 'lookup') return rule(e.op, args);
+    const box = [0, 1].flatMap((end) => args.map((range) => range[end]));
+    return e.lookup?.entry === 0
+      ? [lookUp(e.lookup.table, 0, box), lookUp(e.lookup.table, 1, box)]
+      : EVERYTHING;
   })[0];
 }
 

@@ -46,7 +46,8 @@ const STAGE_STEPS = 40;
 export function splitIntoStages(steps: readonly Step[], most: number): void {
   const work = steps.filter(({ perPoint, args }) => perPoint && args.length > 0);
   const slow = work.filter(({ expr }) => expr.op === 'div' || expr.op === 'sqrt');
-  if (slow.length < 4 || work.length < 3 * STAGE_STEPS) return;
+  // Lookups use the room of the values that would pass.
+  if (steps.some(({ expr }) => expr.lookup) || slow.length < 4 || work.length < 3 * STAGE_STEPS) return;
   work.forEach((step, i) => {
     step.stage = Math.floor(i / STAGE_STEPS);
     for (const arg of step.args) arg.lastStage = step.stage;

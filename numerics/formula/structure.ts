@@ -51,9 +51,9 @@ export function identical(pairs: readonly (readonly [Expr, Expr])[]): boolean {
   const values = fold<number>(pairs.flat(), (e, args) => {
     if (e.op === 'constant') return e.value;
     if (e.op === 'variable') return generic(e.name);
-    if (ARITHMETIC.has(e.op)) return calculate(e.op, args);
+    if (e.op !== 'lookup' && ARITHMETIC.has(e.op)) return calculate(e.op, args);
     const phase = args.reduce((total, arg, i) => total + (i + 1) * Math.atan(arg), 0);
-    return 1.1 + 0.5 * Math.sin(generic(`${e.op}()`) * phase);
+    return 1.1 + 0.5 * Math.sin(generic(`${e.op}(${e.name})`) * phase);
   });
   return pairs.every((_, i) => {
     const [a, b] = [values[2 * i], values[2 * i + 1]];

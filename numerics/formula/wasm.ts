@@ -88,7 +88,7 @@ export const ifElse = (condition: Code, yes: Code, no: Code): Code => [
 ];
 
 export interface FunctionModule {
-  /** Functions of one or two pairs of doubles, imported from "math" and called by their index. */
+  /** Functions of one or two pairs of doubles, from "math". With arity 0 it is one of an integer, from "host". They are called by their index. */
   readonly imports: readonly { readonly name: string; readonly arity: number }[];
   readonly integerParameters: number;
   readonly integerLocals: number;
@@ -114,7 +114,12 @@ export function encodeModule(module: FunctionModule): Uint8Array<ArrayBuffer> {
     list(results),
   ];
   const memory = [text('env'), text('memory'), 0x02, 0x03, 1, unsigned(65_536)];
-  const functions = module.imports.map(({ name, arity }) => [text('math'), text(name), 0, arity]);
+  const functions = module.imports.map(({ name, arity }) => [
+    text(arity > 0 ? 'math' : 'host'),
+    text(name),
+    0,
+    arity || 3,
+  ]);
   const locals = list([
     [unsigned(module.integerLocals), I32],
     [unsigned(module.pairLocals), V128],
@@ -125,6 +130,7 @@ export function encodeModule(module: FunctionModule): Uint8Array<ArrayBuffer> {
       signature(I32, module.integerParameters, []),
       signature(V128, 1, [V128]),
       signature(V128, 2, [V128]),
+      signature(I32, 1, []),
     ]),
     section(2, [memory, ...functions]),
     section(3, [0]),

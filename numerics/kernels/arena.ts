@@ -1,4 +1,5 @@
 import type { Program, ProgramRun } from '../formula/compile.js';
+import { serveSites } from '../formula/sites.js';
 import { noteArena } from '../parallel/shared.js';
 import { type Kernels, kernelModule } from './kernels.js';
 
@@ -29,7 +30,7 @@ export class Arena {
   top = RESERVED;
   readonly kernels: Kernels;
   private readonly exports: WebAssembly.Exports;
-  private readonly programs = new WeakMap<Program, ProgramRun>();
+  private readonly programs = new WeakMap<WebAssembly.Module, ProgramRun>();
 
   private constructor(readonly memory: WebAssembly.Memory) {
     arenas.set(memory.buffer, this);
@@ -74,13 +75,14 @@ export class Arena {
   }
 
   /** Binds a generated program to this arena. */
-  load(program: Program): ProgramRun {
-    let run = this.programs.get(program);
-    if (run === undefined) {
-      const imports = { env: { memory: this.memory }, math: this.exports };
-      run = new WebAssembly.Instance(program, imports).exports.run as ProgramRun;
-      this.programs.set(program, run);
-    }
+  load({ module, sites }: Program): ProgramRun {
+    const { memory, exports: math } = this;
+    const bind = (host = {}): ProgramRun =>
+      new WebAssembly.Instance(module, { env: { memory }, math, host }).exports.run as ProgramRun;
+    // One module serves any tables, so a binding to some cannot be kept.
+    if (sites.length > 0) return bind({ lookup: serveSites(sites, memory) });
+    const run = this.programs.get(module) ?? bind();
+    this.programs.set(module, run);
     return run;
   }
 }

@@ -28,7 +28,7 @@ function typed(schema: Schema, variant: Variant): object {
     ...(items && { items: child(items) }),
     ...(anyOf && { anyOf: anyOf.map(child) }),
     ...(properties && { properties: mapValues(properties, child), required: [...required, ...defaulted] }),
-    ...(type === 'object' && {
+    ...([type].flat().includes('object') && {
       additionalProperties: isRecord(additionalProperties) && child(additionalProperties),
     }),
   };

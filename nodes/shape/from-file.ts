@@ -1,0 +1,162 @@
+/** Shapes and data from files. */
+import { statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { SettingError } from '../../graph/errors.js';
+import { quote } from '../../graph/json.js';
+import { suggest } from '../../graph/suggest.js';
+import type { Expr } from '../../numerics/formula/expression.js';
+import { type Definitions, type Formula, readFormula } from '../../numerics/formula/formula.js';
+import { hullOf } from '../../numerics/sampled/box-tree.js';
+import { fitLinear, type PiecewiseLinear } from '../../numerics/sampled/linear.js';
+import { type Contents, FileError, type Simplices } from './files/contents.js';
+import { readContents } from './files/read.js';
+import { type ImageOptions, imageData, imageShape } from './image.js';
+import { expressionOf, type Sampled } from './sampled.js';
+import { type Box, boxAround, widen } from './shape.js';
+import { solidOfSoup } from './solid.js';
+import { describeRange, rangeOf } from './threshold.js';
+import { firstTwins, renamed } from './weld.js';
+
+export interface DataFile {
+  /** An absolute path. */
+  readonly file: string;
+  readonly attribute?: string;
+}
+
+export interface ShapeFile extends DataFile, ImageOptions {}
+
+/** A function of the point. */
+export type Data = Formula | DataFile;
+
+export const isFile = (value: unknown): value is DataFile =>
+  typeof value === 'object' && value !== null && 'file' in value;
+
+/** Keeps the last few results, for as long as their files stay as they are. Many nodes read the same data. */
+function remembering<T>(most: number): (source: DataFile, make: () => T) => T {
+  const recent = new Map<string, T>();
+  return (source, make) => {
+    const { ino, size, mtimeMs, ctimeMs } = statSync(source.file, { throwIfNoEntry: false }) ?? {};
+    const key = JSON.stringify([source, ino, size, mtimeMs, ctimeMs]);
+    const result = recent.get(key) ?? make();
+    recent.delete(key);
+    recent.set(key, result);
+    if (recent.size > most) recent.delete(recent.keys().next().value ?? '');
+    return result;
+  };
+}
+
+const [recentContents, recentData] = [remembering<Contents>(2), remembering<Sampled>(6)];
+
+/** Runs a step on what a file holds, and puts a fault down to the setting at `path`. */
+function withContents<T>({ file }: DataFile, path: readonly string[], step: (contents: Contents) => T): T {
+  try {
+    return step(recentContents({ file }, () => readContents(file)));
+  } catch (error) {
+    throw error instanceof FileError
+      ? new SettingError(path, `cannot use ${quote(basename(file))}: ${error.message}`)
+      : error;
+  }
+}
+
+/** Without a `name`, the only attribute or one of the `usual` names. */
+function attributeOf({ attributes }: Simplices, name: string | undefined, usual?: RegExp): Float64Array {
+  const names = [...attributes.keys()];
+  if (names.length === 0) throw new FileError('it has no values at its vertices. Save them as point data.');
+  const likely = names.length === 1 ? names : names.filter((other) => usual?.test(other));
+  const chosen = name ?? (likely.length === 1 ? likely[0] : undefined);
+  if (chosen === undefined)
+    throw new FileError(
+      `it has several attributes. Set "attribute" to one of ${names.slice(0, 20).map(quote).join(', ')}.`,
+    );
+  const values = attributes.get(chosen);
+  if (values === undefined)
+    throw new FileError(`it has no attribute ${quote(chosen)}. ${suggest(chosen, names)}`);
+  const gap = values.findIndex((value) => !Number.isFinite(value));
+  if (gap >= 0)
+    throw new FileError(
+      `its attribute ${quote(chosen)} is ${values[gap]} at vertex ${gap}. It needs a number everywhere.`,
+    );
+  return values;
+}
+
+function linearOf({ kind, vertices, cells }: Simplices, values: Float64Array): PiecewiseLinear {
+  const isVolume = kind === 'tetrahedra';
+  const table = fitLinear(
+    vertices,
+    isVolume ? renamed(cells, firstTwins(vertices)) : cells,
+    isVolume ? 4 : 3,
+    values,
+  );
+  if (table === undefined) throw new FileError('all its cells are flat. Export it again.');
+  return table;
+}
+
+const OPTIONS = { image: ['level', 'smooth'], tetrahedra: ['level', 'attribute'], triangles: [] };
+const KINDS = { image: 'an image', tetrahedra: 'a mesh of tetrahedra', triangles: 'a mesh of triangles' };
+
+function refuseOptions(source: DataFile, { kind }: Contents, allowed: readonly string[]): void {
+  const stray = Object.keys(source).find((key) => key !== 'file' && !allowed.includes(key));
+  if (stray !== undefined)
+    throw new FileError(`it is ${KINDS[kind]}, for which "${stray}" has no meaning. Remove that.`);
+}
+
+/** Reads the file, and prepares nothing. */
+export function checkShapeFile(source: ShapeFile): void {
+  withContents(source, ['levelset'], (contents) => refuseOptions(source, contents, OPTIONS[contents.kind]));
+}
+
+/** The default box holds the cut tetrahedra, and stays within the mesh's own. */
+function tetrahedraShape(mesh: Simplices, { attribute, level }: ShapeFile): { levelset: Sampled; box: Box } {
+  const given = attributeOf(mesh, attribute, /^(level[ _-]?set|phi|φ|ls|sdf|(signed[ _-]?)?distance)$/i);
+  const table = linearOf(mesh, level === undefined ? given : given.map((value) => level - value));
+  const { vertices, cells, boxes } = table.tree;
+  const points: number[] = [];
+  for (let first = 0; first < cells.length; first += 4) {
+    let negatives = 0;
+    for (let i = 0; i < 4; i++) negatives += Number(table.values[cells[first + i]] < 0);
+    for (let i = 0; i < 12 && negatives % 4 > 0; i++)
+      points.push(vertices[3 * cells[first + Math.floor(i / 3)] + (i % 3)]);
+  }
+  if (points.length === 0)
+    throw new FileError(
+      `its values run ${describeRange(rangeOf(given))}, so it has no surface at ${level ?? 0}. Choose a "level" between those.`,
+    );
+  const { low, high } = widen(boxAround(hullOf(points)), 0.04);
+  return {
+    levelset: { table },
+    box: {
+      low: low.map((x, axis) => Math.max(x, boxes[axis])),
+      high: high.map((x, axis) => Math.min(x, boxes[3 + axis])),
+    },
+  };
+}
+
+/** The level set, and the box for it unless one is `given`. */
+export function shapeFromFile(
+  source: ShapeFile,
+  given: Box | undefined,
+  warn: (message: string) => void,
+): { levelset: Sampled; box: Box } {
+  const remark = (message: string): void => warn(`${quote(basename(source.file))}: ${message}`);
+  return withContents(source, ['levelset'], (contents) => {
+    if (contents.kind === 'image') return imageShape(contents, source, given, remark);
+    if (contents.kind === 'tetrahedra') {
+      const { levelset, box } = tetrahedraShape(contents, source);
+      return { levelset, box: given ?? box };
+    }
+    const table = solidOfSoup(contents, remark);
+    return { levelset: { table }, box: given ?? widen(boxAround(table.tree.boxes), 0.04) };
+  });
+}
+
+/** The expression of a formula or of a file's values. `path` leads to its setting. */
+export function readData(data: Data, definitions: Definitions, path: readonly string[]): Expr {
+  if (!isFile(data)) return readFormula(data, definitions);
+  const prepare = (contents: Contents): Sampled => {
+    refuseOptions(data, contents, contents.kind === 'image' ? [] : ['attribute']);
+    return contents.kind === 'image'
+      ? imageData(contents)
+      : { table: linearOf(contents, attributeOf(contents, data.attribute)) };
+  };
+  return expressionOf(recentData(data, () => withContents(data, path, prepare)));
+}

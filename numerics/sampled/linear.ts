@@ -1,0 +1,115 @@
+/** A piecewise linear function on triangles or tetrahedra. Away from them it has its value at the nearest point. */
+import { IntList } from '../int-list.js';
+import { sharedCopy, sharedFloat64 } from '../parallel/shared.js';
+import { type BoxTree, buildTree, diagonalOf, nodeStack } from './box-tree.js';
+import { barycentricSlopes, Nearest } from './nearest.js';
+import { JET, type Reader, secondEntry } from './reader.js';
+
+export interface PiecewiseLinear {
+  readonly kind: 'linear';
+  readonly tree: BoxTree;
+  readonly values: Float64Array;
+  /** At each vertex: the mean gradient of its cells. Their interpolant stands for the gradient, so that there is a Hessian. */
+  readonly gradients: Float64Array;
+}
+
+/** Returns nothing if all cells are flat. */
+export function fitLinear(
+  points: Float64Array,
+  given: Int32Array,
+  corners: number,
+  numbers: Float64Array,
+): PiecewiseLinear | undefined {
+  const [vertices, values] = [sharedCopy(points), sharedCopy(numbers)];
+  const [gradients, totals] = [sharedFloat64(points.length), new Float64Array(values.length)];
+  const [slopes, cells, mesh] = [new Float64Array(12), given.slice(), { vertices, cells: given, corners }];
+  const wanted = new IntList(given.length / corners);
+  for (let first = 0; first < given.length; first += corners) {
+    const size = barycentricSlopes(mesh, first / corners, slopes);
+    if (!Number.isFinite(slopes[0] + slopes[1] + slopes[2])) continue;
+    const weight = corners === 3 ? Math.sqrt(size) : Math.abs(size);
+    for (let axis = 0; axis < 3; axis++) {
+      let slope = 0;
+      for (let i = 0; i < corners; i++) slope += values[given[first + i]] * slopes[3 * i + axis];
+      for (let i = 0; i < corners; i++) gradients[3 * given[first + i] + axis] += weight * slope;
+    }
+    for (let i = 0; i < corners; i++) totals[given[first + i]] += weight;
+    // Exchanging two vertices makes a negative volume positive.
+    if (size < 0) cells.subarray(first, first + 2).reverse();
+    wanted.push(first / corners);
+  }
+  if (wanted.length === 0) return undefined;
+  for (let i = 0; i < gradients.length; i++) gradients[i] /= totals[Math.floor(i / 3)] || 1;
+  return {
+    kind: 'linear',
+    tree: buildTree(vertices, cells, corners, wanted.toShared(), values).tree,
+    values,
+    gradients,
+  };
+}
+
+/** Adds a corner's part of an interpolated gradient, and with `slopes` of that gradient's symmetric derivative, to a jet. */
+export function addCorner(
+  jet: Float64Array,
+  gradients: Float32Array | Float64Array,
+  at: number,
+  weight: number,
+  slopes: Float64Array | undefined,
+  corner: number,
+): void {
+  for (let a = 0; a < 3; a++) {
+    jet[1 + a] += weight * gradients[at + a];
+    for (let b = a; slopes && b < 3; b++)
+      jet[secondEntry(a, b)] +=
+        (gradients[at + a] * slopes[3 * corner + b] + gradients[at + b] * slopes[3 * corner + a]) / 2;
+  }
+}
+
+export class LinearReader implements Reader {
+  readonly results = new Float64Array(JET);
+  private readonly nearest: Nearest;
+  private readonly slopes = new Float64Array(12);
+  private readonly pending = nodeStack();
+
+  constructor(private readonly table: PiecewiseLinear) {
+    this.nearest = new Nearest(table.tree);
+  }
+
+  at(x: number, y: number, z: number, order: number): void {
+    const { nearest, results, slopes } = this;
+    const { tree, values, gradients } = this.table;
+    nearest.findFrom(x, y, z);
+    results.fill(nearest.square[0] < Infinity ? 0 : NaN);
+    if (order > 1) barycentricSlopes(tree, nearest.cell, slopes);
+    for (let i = 0; i < tree.corners; i++) {
+      const vertex = tree.cells[tree.corners * nearest.cell + i];
+      results[0] += nearest.weights[i] * values[vertex];
+      addCorner(results, gradients, 3 * vertex, nearest.weights[i], order > 1 ? slopes : undefined, i);
+    }
+  }
+
+  /** The range on the leaves that can be nearest to a point of the box. */
+  bound(box: Float64Array): void {
+    const { nearest, pending, results } = this;
+    const { boxes, links } = this.table.tree;
+    nearest.findFrom((box[0] + box[3]) / 2, (box[1] + box[4]) / 2, (box[2] + box[5]) / 2);
+    const reach = diagonalOf(box) + 1.001 * Math.sqrt(nearest.square[0]);
+    const isNear = (at: number): boolean =>
+      nearest.point.every((x, axis) => boxes[at + axis] <= x + reach && boxes[at + 3 + axis] >= x - reach);
+    let [low, high] = [Infinity, -Infinity];
+    pending[0] = 0;
+    for (let top = 1; top > 0; ) {
+      const node = pending[--top];
+      if ((boxes[8 * node + 6] >= low && boxes[8 * node + 7] <= high) || !isNear(8 * node)) continue;
+      if (links[2 * node + 1] > 0) {
+        low = Math.min(low, boxes[8 * node + 6]);
+        high = Math.max(high, boxes[8 * node + 7]);
+      } else {
+        pending[top++] = links[2 * node];
+        pending[top++] = links[2 * node] + 1;
+      }
+    }
+    results[0] = low;
+    results[1] = high;
+  }
+}
