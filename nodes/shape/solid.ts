@@ -1,8 +1,8 @@
 /** From triangles in any orientation to the solid that they bound. */
 import { sharedCopy } from '../../numerics/parallel/shared.js';
 import { type BoxTree, buildTree } from '../../numerics/sampled/box-tree.js';
-import type { Solid } from '../../numerics/sampled/distance.js';
-import { cornerNormals, faceNormals, type Triangles } from '../../numerics/sampled/normals.js';
+import { type Solid, solidOf } from '../../numerics/sampled/distance.js';
+import { faceNormals, type Triangles } from '../../numerics/sampled/normals.js';
 import { alongRay, Rays } from '../../numerics/sampled/rays.js';
 import { closed, nextPlace, type Sewn } from './closure.js';
 import { FileError } from './files/contents.js';
@@ -125,12 +125,11 @@ export function solidOfSoup(soup: Triangles, warn: (message: string) => void): S
   }
   const rule =
     patches.areShells && crossing ? 'winding' : patches.areShells && !isPatched ? 'normal' : 'parity';
-  return { kind: 'solid', tree, ...cornerNormals(tree), rule };
+  return solidOf(tree, rule);
 }
 
 /** For a mesh that is closed and oriented already. */
 export function solidOfMesh({ vertices, cells }: Triangles): Solid {
   const mesh = { vertices: sharedCopy(vertices), cells };
-  const { tree } = treeOf(mesh, faceNormals(mesh));
-  return { kind: 'solid', tree, ...cornerNormals(tree), rule: 'normal' };
+  return solidOf(treeOf(mesh, faceNormals(mesh)).tree, 'normal');
 }

@@ -3,8 +3,10 @@
  * interpolated normal at the nearest point, so that a mesh of a smooth shape has that shape's curvature.
  */
 import { type BoxTree, diagonalOf } from './box-tree.js';
+import { fitDiscs } from './discs.js';
 import { addCorner } from './linear.js';
 import { barycentricSlopes, Nearest } from './nearest.js';
+import { cornerNormals } from './normals.js';
 import { Rays } from './rays.js';
 import { JET, type Reader } from './reader.js';
 
@@ -15,11 +17,17 @@ export interface Solid {
   /** As cornerNormals gives them. */
   readonly normals: Float32Array;
   readonly creased: Uint8Array;
+  readonly discs: Float64Array;
   /**
    * What tells the inside. In a sound mesh it is the nearest triangle's normal, away from creases. Otherwise
    * it is a ray: an odd number of crossings or, where shells overlap, any winding.
    */
   readonly rule: 'normal' | 'parity' | 'winding';
+}
+
+export function solidOf(tree: BoxTree, rule: Solid['rule']): Solid {
+  const { normals, creased } = cornerNormals(tree);
+  return { kind: 'solid', tree, normals, creased, discs: fitDiscs(tree, normals), rule };
 }
 
 export class DistanceReader implements Reader {
@@ -32,7 +40,7 @@ export class DistanceReader implements Reader {
   private readonly hair: number;
 
   constructor(private readonly solid: Solid) {
-    this.nearest = new Nearest(solid.tree);
+    this.nearest = new Nearest(solid.tree, solid.discs);
     this.rays = new Rays(solid.tree);
     this.hair = 1e-7 * diagonalOf(solid.tree.boxes);
   }

@@ -1,5 +1,6 @@
 /** The nearest point of a set of triangles or tetrahedra. */
 import { type BoxTree, nodeStack } from './box-tree.js';
+import { gapToDisc } from './discs.js';
 
 /** A barycentric coordinate this small is round-off. */
 const NOISE = 1e-12;
@@ -16,10 +17,13 @@ export class Nearest {
   private readonly slopes = new Float64Array(12);
   private readonly trial = new Float64Array(4);
 
-  constructor(private readonly tree: BoxTree) {}
+  constructor(
+    private readonly tree: BoxTree,
+    private readonly discs?: Float64Array,
+  ) {}
 
   findFrom(x: number, y: number, z: number): void {
-    const { pending, gaps, square } = this;
+    const { pending, gaps, square, discs } = this;
     const { boxes, links, corners } = this.tree;
     this.point[0] = x;
     this.point[1] = y;
@@ -36,14 +40,20 @@ export class Nearest {
         else this.tryTetrahedron(cell);
       }
       if (count > 0) continue;
-      const left = gapTo(boxes, 8 * first, x, y, z);
-      const right = gapTo(boxes, 8 * first + 8, x, y, z);
-      const nearer = Number(right < left);
-      pending[top + nearer] = first + 1;
-      gaps[top + nearer] = right;
-      pending[top + 1 - nearer] = first;
-      gaps[top + 1 - nearer] = left;
-      top += 2;
+      const bottom = top;
+      for (let child = 0; child < 2; child++) {
+        const at = 8 * (first + child);
+        let gap = gapTo(boxes, at, x, y, z);
+        // The disc of a box that holds the point seldom excludes it.
+        if (discs && gap > 0 && gap < square[0]) gap = Math.max(gap, gapToDisc(discs, at, this.point));
+        if (gap >= square[0]) continue;
+        // The nearer child goes on top.
+        const place = top > bottom && gap > gaps[bottom] ? bottom : top;
+        pending[top] = pending[place];
+        gaps[top++] = gaps[place];
+        pending[place] = first + child;
+        gaps[place] = gap;
+      }
     }
   }
 
