@@ -15,6 +15,8 @@ import { type Field, type Space, vertexField } from '../space/space.js';
 import { XI } from '../space/columns.js';
 import { Chart } from './frame.js';
 import type { MappedGeometry } from './geometry.js';
+import { rimOf } from './rim.js';
+import { blendSlides, heldAxes } from './sliding.js';
 
 /** How far a node may move, in cube edges. A surface that needs more is not resolved. */
 const REACH = 0.5;
@@ -24,6 +26,9 @@ interface SearchData {
   readonly plan: BatchPlan;
   readonly space: Space;
   readonly colouring: Colouring;
+  /** Per node: the axes along which it is held, and a displacement from which the search starts. */
+  readonly held: Uint8Array;
+  readonly slides: Float64Array | undefined;
   /** Per node: the sum of the displacements that its cells found, and how many did. */
   readonly sums: Float64Array;
   readonly counts: Int32Array;
@@ -55,6 +60,13 @@ class Search {
   run(firstCell: number): void {
     this.changes.fill(0);
     this.forEachNode(firstCell, (point, node) => this.aim(point, node));
+    const { slides } = this.data;
+    if (slides) {
+      this.forEachNode(firstCell, (point, node) =>
+        this.slide(point, slides.subarray(3 * node, 3 * node + 3)),
+      );
+      this.batch.evaluate();
+    }
     for (let step = 0; step < MAX_STEPS && this.advance(); step++) this.batch.evaluate();
     this.forEachNode(firstCell, (point, node) => this.record(point, node));
   }
@@ -70,14 +82,9 @@ class Search {
 
   private aim(point: number, node: number): void {
     const { outputs, directions } = this;
-    const { points, mesh } = this.data.space;
     const at = 3 * point;
-    for (let axis = 0; axis < 3; axis++) {
-      // A node on a wall of the box slides along it.
-      const isHeld =
-        points[3 * node + axis] === mesh.box.low[axis] || points[3 * node + axis] === mesh.box.high[axis];
-      directions[at + axis] = isHeld ? 0 : outputs[GRADIENT + axis][point];
-    }
+    for (let axis = 0; axis < 3; axis++)
+      directions[at + axis] = (this.data.held[node] >> axis) & 1 ? 0 : outputs[GRADIENT + axis][point];
     const scale = outputs[SIZE][point] / Math.hypot(directions[at], directions[at + 1], directions[at + 2]);
     for (let axis = 0; axis < 3; axis++) directions[at + axis] *= scale < Infinity ? scale : 0;
     for (let j = 0; j < 3; j++) {
@@ -89,6 +96,14 @@ class Search {
     this.targets[point] = outputs[LINEAR][point];
     this.distances[point] = 0;
     this.changes[point] = scale < Infinity ? Infinity : 0;
+  }
+
+  private slide(point: number, shift: Float64Array): void {
+    for (let j = 0; j < 3; j++) {
+      for (let i = 0; i < 3; i++)
+        this.xi[j][point] += this.outputs[GRADIENT_MAP + 3 * i + j][point] * shift[i];
+      this.origins[3 * point + j] = this.xi[j][point];
+    }
   }
 
   /** One Newton step for the points that still move. Returns whether any will need another. */
@@ -110,9 +125,10 @@ class Search {
 
   private record(point: number, node: number): void {
     if (!(Math.abs(this.changes[point]) <= SETTLED)) return;
-    const { sums, counts } = this.data;
+    const { sums, counts, slides } = this.data;
     for (let axis = 0; axis < 3; axis++)
-      sums[3 * node + axis] += this.distances[point] * this.directions[3 * point + axis];
+      sums[3 * node + axis] +=
+        (slides?.[3 * node + axis] ?? 0) + this.distances[point] * this.directions[3 * point + axis];
     counts[node]++;
   }
 }
@@ -165,8 +181,17 @@ export async function displace(
   const { space } = levelset;
   const [sums, counts] = [sharedFloat64(3 * space.nodeCount), sharedInt32(space.nodeCount)];
   const colouring = await colour(team, flat.mesh);
-  const data = { plan: searchPlan(flat, levelset), space, colouring, sums, counts };
-  await inParallel(team, searchTask, data, (loop) => loopByColour(team, loop, 'search', colouring));
-  for (let i = 0; i < sums.length; i++) sums[i] /= counts[Math.floor(i / 3)] || 1;
+  const rim = await rimOf(team, flat);
+  const [plan, held] = [searchPlan(flat, levelset), heldAxes(space, rim)];
+  const search = async (slides?: Float64Array): Promise<void> => {
+    const data = { plan, space, colouring, held, slides, sums: sums.fill(0), counts: counts.fill(0) };
+    await inParallel(team, searchTask, data, (loop) => loopByColour(team, loop, 'search', colouring));
+    for (let i = 0; i < sums.length; i++) sums[i] /= counts[Math.floor(i / 3)] || 1;
+  };
+  await search();
+  // The walls follow the edges of the box, and then the band follows the walls. At degree 2 no other node would move.
+  const stages = [(axes: number): boolean => (axes & (axes - 1)) > 0, (axes: number): boolean => axes > 0];
+  for (const leads of rim.cells.length > 0 && space.degree > 2 ? stages : [])
+    if (held.some(leads)) await search(await blendSlides(team, space, sums, (node) => leads(held[node])));
   return { displacement: { space: { ...space, components: 3 }, values: sums }, counts };
 }
