@@ -159,11 +159,14 @@ export async function assembleMatrix(
   const matrix = await zeroMatrix(team, unknownsOf(test), unknownsOf(trial), couplings);
   for (const [i, pass] of passes.entries())
     await runPass(team, context, pass, { matrix, columns: couplings[i].columns });
-  const isSymmetric =
-    isSquare && passes.every(({ integrals }) => integrals.every((integral) => integral.isSymmetric));
-  const hasReaction = passes[0].integrals.some((integral) => integral.hasReaction);
-  const hasJumps = passes.some(({ integrals }) =>
-    integrals.some(({ measure }) => MEASURES[measure].hasJumps),
-  );
-  return { test, trial, isSymmetric, hasReaction, hasJumps, entries: matrix };
+  const integrals = passes.flatMap((pass) => pass.integrals);
+  return {
+    test,
+    trial,
+    isSymmetric: isSquare && integrals.every(({ isSymmetric }) => isSymmetric),
+    hasReaction: passes[0].integrals.some(({ hasReaction }) => hasReaction),
+    hasJumps: integrals.some(({ measure }) => MEASURES[measure].hasJumps),
+    hasRim: integrals.some(({ measure }) => measure === 'dr'),
+    entries: matrix,
+  };
 }

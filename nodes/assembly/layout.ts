@@ -21,6 +21,8 @@ export interface Matrix {
   readonly hasReaction: boolean;
   /** Whether its form has an integral over faces or edges. */
   readonly hasJumps: boolean;
+  /** Whether its form has an integral over a rim that the surface has. */
+  readonly hasRim: boolean;
   readonly entries: SparseMatrix;
 }
 

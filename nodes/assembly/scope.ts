@@ -10,7 +10,6 @@ import {
 } from '../../numerics/formula/meaning.js';
 import { FormulaError } from '../../numerics/formula/syntax.js';
 import {
-  cross,
   entries,
   IDENTITY,
   mapEntries,
@@ -107,12 +106,6 @@ export class Scopes {
         ? value
         : refuse(`"${name}" has a meaning only in an integral over ${wanted.join(' or ')}.`),
     ];
-    // On the rim, only the first side has a direction.
-    const conormal = (known: number): Vector => {
-      const own = measure === 'dr' ? 0 : known;
-      const { jacobian, normal: n } = chart.frame(own);
-      return cross(unit(multiply(jacobian, chart.symbols.direction(own))), n);
-    };
     const names: Name[] = [
       ...normalNames(normal),
       [
@@ -123,8 +116,12 @@ export class Scopes {
             : chart.frame(side).size,
       ],
       onlyIn(['df'], 'nf', () => unit(multiply(chart.frame(0).cofactor, chart.symbols.direction(0)))),
-      onlyIn(['de', 'dr'], 'm', sided('m', conormal)),
-      onlyIn(['dr'], 'hr', () => chart.symbols.direction(1)[0]),
+      onlyIn(
+        ['de', 'dr'],
+        'm',
+        sided('m', (known) => chart.conormal(measure === 'dr' ? 0 : known)),
+      ),
+      onlyIn(['dr'], 'hr', () => chart.rimWidth()),
       ...this.fields.map(
         ([name, field]): Name => [
           name,

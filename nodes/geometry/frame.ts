@@ -20,10 +20,12 @@ import { COORDINATES } from '../../numerics/formula/formula.js';
 import {
   AXES,
   cofactor,
+  cross,
   dot,
   type Matrix,
   multiply,
   scaled,
+  transpose,
   unit,
   type Vector,
 } from '../../numerics/formula/tensor.js';
@@ -41,7 +43,8 @@ export interface Frame {
   readonly cofactor: Matrix;
   /** J⁻ᵀ, which turns reference gradients into physical ones. */
   readonly gradientMap: Matrix;
-  /** The determinant of the undeformed cell. */
+  /** J and its determinant for the undeformed cell. */
+  readonly flatJacobian: Matrix;
   readonly flatDeterminant: Expr;
   /** The edge of the cube, or of one with the volume of six such tetrahedra. */
   readonly size: Expr;
@@ -86,6 +89,19 @@ export class Chart {
     return substitute(roots, (name) => position[COORDINATES.indexOf(name)]);
   }
 
+  /** In `de`, the outward co-normal of a side. In `dr` that of the first. */
+  conormal(side: number): Vector {
+    const { jacobian, normal } = this.frame(side);
+    return cross(unit(multiply(jacobian, this.symbols.direction(side))), normal);
+  }
+
+  /** In `dr`: the wide piece's width, less where the deformation steepens functions along the co-normal. */
+  rimWidth(): Expr {
+    const { flatJacobian, gradientMap } = this.frame(1);
+    const undeformed = multiply(flatJacobian, multiply(transpose(gradientMap), this.conormal(0)));
+    return div(this.symbols.direction(1)[0], max(ONE, dot(undeformed, undeformed)));
+  }
+
   /** The position without and with the deformation, and the unit normal in the reference cell. */
   private describe(side: number): { flat: Vector; position: Vector; referenceNormal: Vector } {
     const { symbols, geometry } = this;
@@ -115,7 +131,8 @@ export class Chart {
     const { flat, position, referenceNormal } = this.describe(side);
     const jacobian = symbols.referenceGradients(position);
     const [cofactors, determinant] = [cofactor(jacobian), determinantOf(jacobian)];
-    const flatDeterminant = determinantOf(symbols.referenceGradients(flat));
+    const flatJacobian = symbols.referenceGradients(flat);
+    const flatDeterminant = determinantOf(flatJacobian);
     const inverse = div(ONE, determinant);
     return {
       position,
@@ -123,6 +140,7 @@ export class Chart {
       determinant,
       cofactor: cofactors,
       gradientMap: cofactors.map((row) => scaled(inverse, row)),
+      flatJacobian,
       flatDeterminant,
       size: apply('cbrt', flatDeterminant),
       referenceNormal,

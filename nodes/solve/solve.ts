@@ -102,12 +102,15 @@ async function meanWeights(team: Team, test: Layout, on: Geometry | undefined): 
   ).values;
 }
 
+/** A penalty on the rim makes the load there about a thousand times the rest, which has to be resolved as well. */
+const beyondPenalty = (tolerance: number): number => Math.min(tolerance, Math.max(1e-3 * tolerance, 1e-13));
+
 function checkResidual(
   { converged, residual, iterations }: Solution,
   tolerance: number,
   context: NodeContext,
 ): void {
-  if (converged) {
+  if (converged || residual <= tolerance) {
     if (residual > Math.max(tolerance, 1e-7))
       context.warn(
         `the system is so ill-conditioned that rounding limits its residual to ${digits(residual)}.`,
@@ -159,7 +162,7 @@ export const solveNode = builtin('solve', {
       matrix: matrix.entries,
       summary,
       right,
-      tolerance,
+      tolerance: matrix.hasRim ? beyondPenalty(tolerance) : tolerance,
       project: (residual: Float64Array): void => removeAverages(residual, parts),
     };
     const solution = await solveSystem(context, system, matrix, heaviestUnknowns(parts, weights), choice);
