@@ -1,6 +1,6 @@
 /** The commands that show the library, or copy from it. */
-import { constants, copyFileSync, existsSync } from 'node:fs';
-import { basename } from 'node:path';
+import { constants, copyFileSync, existsSync, readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { causeOf } from '../graph/errors.js';
 import { type Document, Documents, libraryNames } from '../graph/load/documents.js';
 import { inputError } from '../graph/load/item.js';
@@ -83,17 +83,24 @@ export async function describeCommand(name: string, flags: TargetFlags): Promise
   return EXIT.done;
 }
 
+const differs = (ours: string, theirs: string): boolean => existsSync(theirs) && !readFileSync(ours).equals(readFileSync(theirs));
+
+/** The files that a case reads are copied beside it. */
 export function newCommand(name: string, file = `${basename(name)}.json`): number {
   const place = placeOf('tracefem new');
   const names = libraryNames(library);
   if (!names.includes(name)) throw inputError(place, `the library has no "${name}". ${suggest(name, names)}`);
-  try {
-    copyFileSync(`${library.folder}/${name}.json`, file, constants.COPYFILE_EXCL);
+  const source = `${library.folder}/${name}.json`;
+const dataFiles = new Set(Array.from(readFileSync(source, 'utf8').matchAll(/"file": "([\w.-]+)"/g), ([, data]) => data));
+const clash = [...dataFiles].find((data) => differs(join(dirname(source), data), join(dirname(file), data)));
+if (clash) throw inputError(place, `the case needs its ${JSON.stringify(clash)}, but another file has that name. Give a path in another folder.`);
+try { copyFileSync(source, file, constants.COPYFILE_EXCL);
+for (const data of dataFiles) copyFileSync(join(dirname(source), data), join(dirname(file), data));
   } catch (error) {
     const cause =
       (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'its folder does not exist' : causeOf(error);
     throw inputError(place, `cannot write ${JSON.stringify(file)}: ${cause}. Give another name.`);
   }
-  print(`Wrote ${file}. Edit it, then: tracefem run ${file}`);
+  print(`Wrote ${[file, ...dataFiles].join(' and ')}. Edit it, then: tracefem run ${file}`);
   return EXIT.done;
 }

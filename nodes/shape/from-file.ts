@@ -12,7 +12,7 @@ import { type Contents, FileError, type Simplices } from './files/contents.js';
 import { readContents } from './files/read.js';
 import { type ImageOptions, imageData, imageShape } from './image.js';
 import { expressionOf, type Sampled } from './sampled.js';
-import { type Box, boxAround, widen } from './shape.js';
+import { type Box, boxAround, MARGIN, widen } from './shape.js';
 import { solidOfSoup } from './solid.js';
 import { describeRange, rangeOf } from './threshold.js';
 import { firstTwins, renamed } from './weld.js';
@@ -121,7 +121,7 @@ function tetrahedraShape(mesh: Simplices, { attribute, level }: ShapeFile): { le
     throw new FileError(
       `its values run ${describeRange(rangeOf(given))}, so it has no surface at ${level ?? 0}. Choose a "level" between those.`,
     );
-  const { low, high } = widen(boxAround(hullOf(points)), 0.04);
+  const { low, high } = widen(boxAround(hullOf(points)), MARGIN);
   return {
     levelset: { table },
     box: {
@@ -145,7 +145,7 @@ export function shapeFromFile(
       return { levelset, box: given ?? box };
     }
     const table = solidOfSoup(contents, remark);
-    return { levelset: { table }, box: given ?? widen(boxAround(table.tree.boxes), 0.04) };
+    return { levelset: { table }, box: given ?? widen(boxAround(table.tree.boxes), MARGIN) };
   });
 }
 

@@ -6,7 +6,7 @@ import { endsOf, fitSpline, type Spline, SplineReader } from '../../numerics/sam
 import { surfaceNet } from '../../numerics/sampled/surface-nets.js';
 import { FileError, type Image } from './files/contents.js';
 import type { Sampled } from './sampled.js';
-import { type Box, boxAround, describePoint, sidesOf, widen } from './shape.js';
+import { type Box, boxAround, MARGIN, describePoint, sidesOf, widen } from './shape.js';
 import { solidOfMesh } from './solid.js';
 import { rangeOf, thresholdOf } from './threshold.js';
 
@@ -152,7 +152,7 @@ export function imageShape(
     Math.max(...sidesOf(boxAround(hullOf(crossings)))),
   );
   const voxel = Math.max(...part.steps.map((step) => Math.hypot(...step)));
-  const around = widen(hull, 0.04 + voxel / Math.max(voxel, ...sidesOf(hull)));
+  const around = widen(hull, MARGIN + voxel / Math.max(voxel, ...sidesOf(hull)));
 
   const isUpright = part.steps.every((step) => step.filter((x) => Math.abs(x) > 1e-6 * voxel).length === 1);
   const within = {
@@ -173,7 +173,7 @@ export function imageShape(
   }
   if (isClosedOff) {
     const table = redistanced(part, spline);
-    return { levelset: { table }, box: given ?? widen(boxAround(table.tree.boxes), 0.04) };
+    return { levelset: { table }, box: given ?? widen(boxAround(table.tree.boxes), MARGIN) };
   }
   const placement = {
     origin: part.origin,

@@ -27,6 +27,9 @@ export const boxAround = (hull: ArrayLike<number>): Box => ({
 
 export const sidesOf = ({ low, high }: Box): number[] => high.map((end, axis) => end - low[axis]);
 
+/** Around a shape from a file. From 16 cells on, it keeps the cut cells off the walls, where the deformation is not free. */
+export const MARGIN = 0.075;
+
 /** With a margin that is a share of the longest side. */
 export function widen(box: Box, share: number): Box {
   const margin = share * Math.max(...sidesOf(box));

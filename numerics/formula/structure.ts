@@ -49,7 +49,7 @@ export function identical(pairs: readonly (readonly [Expr, Expr])[]): boolean {
     return seeds.get(name) ?? NaN;
   };
   const values = fold<number>(pairs.flat(), (e, args) => {
-    if (e.op === 'constant') return e.value;
+    if (e.op === 'constant') return Number.isFinite(e.value) ? e.value : generic(`${e.value}()`);
     if (e.op === 'variable') return generic(e.name);
     if (e.op !== 'lookup' && ARITHMETIC.has(e.op)) return calculate(e.op, args);
     const phase = args.reduce((total, arg, i) => total + (i + 1) * Math.atan(arg), 0);

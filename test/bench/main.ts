@@ -3,6 +3,7 @@ import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { adaptive } from './adaptive.js';
 import { engine } from './engine.js';
+import { files } from './files.js';
 import { kernels } from './kernels.js';
 import { races } from './races.js';
 import { cached, sizes, threads } from './scaling.js';
@@ -13,6 +14,7 @@ const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>>
   threads,
   cached,
   adaptive,
+  files,
   engine,
   kernels,
 };

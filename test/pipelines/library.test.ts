@@ -3,12 +3,19 @@ import { expect, test } from 'vitest';
 import { libraryNames } from '../../graph/load/documents.js';
 import { library } from '../../nodes/library.js';
 import { expectNear, expectWithin, solve } from '../fixtures/runs.js';
-import { tracefem } from '../fixtures/workspace.js';
+import { folderWith, tracefem } from '../fixtures/workspace.js';
 
 const named = (folder: string): string[] => libraryNames(library).filter((name) => name.startsWith(folder));
 
 test.each(named('examples/'))('%s runs without a warning', (name) => {
   expect(tracefem(['run', name, '--no-cache'])).toMatchObject({ status: 0, stderr: '' });
+});
+
+test('a copy of an example brings its file along', () => {
+const folder = folderWith({ 'other/knot.ply': 'mine' });
+expect(tracefem(['new', 'examples/knot'], folder).status).toBe(0);
+expect(tracefem(['check', 'knot.json'], folder).status).toBe(0);
+expect(tracefem(['new', 'examples/knot', 'other/knot.json'], folder).stderr).toMatch(/another file has that name/);
 });
 
 test.each(named('papers/'))('%s has no mistake', (name) => {
