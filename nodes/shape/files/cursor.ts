@@ -124,8 +124,10 @@ export class Cursor {
     if (!this.advance()) return false;
     const { bytes, at } = this;
     if (at + keyword.length > bytes.length) return false;
-    for (let i = 0; i < keyword.length; i++)
-      if ((bytes[at + i] | LOWER_CASE) !== keyword.charCodeAt(i)) return false;
+    for (let i = 0; i < keyword.length; i++) {
+      const code = keyword.charCodeAt(i);
+      if (bytes[at + i] !== code && bytes[at + i] !== code - LOWER_CASE) return false;
+    }
     if (!this.endsWord(at + keyword.length)) return false;
     this.at += keyword.length;
     return true;
