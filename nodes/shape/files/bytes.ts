@@ -80,7 +80,7 @@ export const unpackStart = (packed: Buffer): Buffer =>
 /** Unpacks a gzip stream of unknown size. */
 export function unpackAll(packed: Buffer): Buffer {
   // The last four bytes state the size, but are arbitrary in a file that is cut off. So the start must agree.
-  const stated = packed.readUInt32LE(packed.length - 4);
+  const stated = packed.length > SAMPLE_BYTES ? packed.readUInt32LE(packed.length - 4) : 0;
   const extrapolated = (unpackStart(packed).length * packed.length) / SAMPLE_BYTES;
   if (stated >= MOST_BYTES && extrapolated >= MOST_BYTES / 2) throw pastLimit();
   return inflate(packed, MOST_BYTES - 1, pastLimit);

@@ -1,7 +1,10 @@
 /** Collects the faces and tetrahedra of a file, and turns them into simplices of one kind. */
+import { quote } from './bytes.js';
 import { type Attributes, FileError, type Simplices } from './contents.js';
 import { List } from './list.js';
 import { polygonSplitter } from './polygon.js';
+
+const MOST_COMPONENTS = 10_000;
 
 export const noCells = (): FileError =>
   new FileError('it holds no faces and no tetrahedra. Export the mesh with its cells, not only its points');
@@ -15,6 +18,13 @@ export function checkCoordinates(vertices: Float64Array, what: string, perItem: 
       throw new FileError(
         `a coordinate of ${what} ${Math.floor(i / perItem)}, counted from 0, is ${vertices[i]}. Remove or repair it`,
       );
+}
+
+export function checkComponents(name: string, count: number): void {
+  if (count < 1 || count > MOST_COMPONENTS)
+    throw new FileError(
+      `${quote(name)} has ${count} components, but 1 to ${MOST_COMPONENTS} are read. Save the mesh without it`,
+    );
 }
 
 /** The names of the components of an attribute. */
@@ -47,13 +57,15 @@ export class Cells {
     const last = corners[this.start - 1];
     const neighbours: number[] = [];
     let start = 0;
-    for (const end of ends) {
+    for (const end of ends.subarray(0, -1)) {
       for (let i = start; i < end; i++)
         if (corners[i] === last)
           neighbours.push(corners[i > start ? i - 1 : end - 1], corners[i + 1 < end ? i + 1 : start]);
       start = end;
     }
-    return neighbours.slice(-2).every((own) => neighbours.filter((other) => other === own).length === 2);
+    return [corners[start], corners[this.start - 2]].every(
+      (own) => neighbours.filter((other) => other === own).length === 1,
+    );
   }
 
   /** The tetrahedra, or the faces if there are none. */

@@ -1,6 +1,6 @@
 /** Gmsh's formats 2.2 and 4.1, in text and in binary form. */
 import { AGAIN, checkLimit, cutOff, damaged, quote } from './bytes.js';
-import { Cells, componentNames } from './cells.js';
+import { Cells, checkComponents, componentNames } from './cells.js';
 import { FileError, type Simplices } from './contents.js';
 import { Cursor } from './cursor.js';
 import { List } from './list.js';
@@ -184,6 +184,7 @@ class MshReader {
     if (count === undefined)
       throw cursor.error(`${quote(name)} lacks its numbers of components and nodes. ${AGAIN}`);
     if (count === 0) return;
+    checkComponents(name, width);
     cursor.encoding = this.encoding;
     cursor.claim(count * width, 'values', [Float64]);
     const components = this.view(name, step, width);

@@ -41,8 +41,11 @@ function unpacked(path: string, bytes: Buffer): Buffer {
   return isNifti ? unpackNifti(bytes) : unpackAll(bytes);
 }
 
-/** Throws a FileError for every kind of bad file. */
-export function readContents(path: string): Contents {
-  const bytes = withoutMark(unpacked(path, readBytes(path)));
+/** Of the path, only the extension counts. */
+export function parseContents(path: string, stored: Buffer): Contents {
+  const bytes = withoutMark(unpacked(path, stored));
   return READERS[identify(path, bytes)](bytes);
 }
+
+/** Throws a FileError for every kind of bad file. */
+export const readContents = (path: string): Contents => parseContents(path, readBytes(path));

@@ -19,7 +19,7 @@ const isBinary = (bytes: Buffer): boolean =>
   bytes.subarray(0, HEADER_BYTES + FACET_BYTES).some((byte) => byte < 9);
 
 function binaryVertices(bytes: Buffer): Float64Array {
-  if (bytes.length < HEADER_BYTES) throw cutOff(`it is shorter than the header of a binary STL`);
+  if (bytes.length < HEADER_BYTES) throw cutOff('it is shorter than the header of a binary STL');
   const count = bytes.readUInt32LE(80);
   checkClaim(`the ${count} triangles that it claims`, FACET_BYTES * count, bytes.length - HEADER_BYTES);
   const rest = bytes.subarray(HEADER_BYTES + FACET_BYTES * count);

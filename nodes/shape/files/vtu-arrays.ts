@@ -3,7 +3,7 @@ import { AGAIN, checkClaim, checkLimit, damaged, quote, unpackClaimed } from './
 import { FileError } from './contents.js';
 import { Cursor } from './cursor.js';
 import { decode, type Scalar, SCALARS } from './scalars.js';
-import type { DataArray, VtuDocument } from './vtu-xml.js';
+import { type DataArray, MOST_TEXT_BYTES, type VtuDocument } from './vtu-xml.js';
 
 const TYPES = new Map<string | undefined, Scalar>(Object.entries(SCALARS));
 
@@ -19,13 +19,14 @@ const titleOf = ({ attributes, section, line }: DataArray): string =>
 /** Header and data may be encoded one after the other, each with its own padding. */
 function fromBase64(text: string, array: DataArray): Buffer {
   if (/[^A-Za-z\d+/=\s]/.test(text)) throw damaged(`${titleOf(array)} is not base64`);
-  const parts: Buffer[] = [];
+  const bytes = Buffer.allocUnsafe(Math.ceil((3 * text.length) / 4));
+  let filled = 0;
   for (let start = 0; start < text.length; ) {
     const end = text.indexOf('=', start) + 1 || text.length;
-    parts.push(Buffer.from(text.slice(start, end), 'base64'));
+    filled += bytes.write(text.slice(start, end), filled, 'base64');
     start = end;
   }
-  return Buffer.concat(parts);
+  return bytes.subarray(0, filled);
 }
 
 function fromText(array: DataArray, count: number): Float64Array {
@@ -91,7 +92,7 @@ export class VtuArrays {
       (next, other) => (other > start ? Math.min(next, other) : next),
       appended.bytes.length,
     );
-    if (end - start > 500 * 2 ** 20)
+    if (end - start > MOST_TEXT_BYTES)
       throw new FileError(`${titleOf(array)} is longer than 500 MiB in base64. Save the appended data raw`);
     return fromBase64(appended.bytes.toString('latin1', start, end), array);
   }

@@ -28,7 +28,7 @@ export interface VtuDocument {
 }
 
 /** V8's strings end a little below 512 MiB. */
-const MOST_XML_BYTES = 500 * 2 ** 20;
+export const MOST_TEXT_BYTES = 500 * 2 ** 20;
 
 /** Raw appended data are no XML, so they are taken out before the rest is parsed. */
 function splitAppended(bytes: Buffer): { xml: Buffer; appended?: Buffer } {
@@ -46,7 +46,7 @@ function splitAppended(bytes: Buffer): { xml: Buffer; appended?: Buffer } {
 
 export function parseVtu(bytes: Buffer): VtuDocument {
   const { xml, appended } = splitAppended(bytes);
-  if (xml.length > MOST_XML_BYTES)
+  if (xml.length > MOST_TEXT_BYTES)
     throw new FileError('its XML is longer than 500 MiB. Save it with appended data');
   if (!xml.includes('</VTKFile')) throw cutOff('it ends before </VTKFile>');
   const document: VtuDocument = { attributes: {}, pieces: [], offsets: [] };

@@ -1,6 +1,6 @@
 /** VTK's XML format for unstructured grids. */
 import { damaged, quote } from './bytes.js';
-import { Cells, checkCoordinates, componentNames, otherVolume } from './cells.js';
+import { Cells, checkComponents, checkCoordinates, componentNames, otherVolume } from './cells.js';
 import { FileError, type Simplices } from './contents.js';
 import { VtuArrays, wholeNumber } from './vtu-arrays.js';
 import { type DataArray, type Piece, parseVtu } from './vtu-xml.js';
@@ -43,6 +43,7 @@ function readPoints(piece: Piece, arrays: VtuArrays, count: number): Points {
     const { Name: name, NumberOfComponents: components, type } = array.attributes;
     if (array.section !== 'PointData' || name === undefined || type === 'String' || type === 'Bit') continue;
     const width = wholeNumber(components || '1', 'NumberOfComponents');
+    checkComponents(name, width);
     const values = arrays.read(array, width * count);
     for (const [component, label] of componentNames(name, width).entries()) {
       if (attributes.has(label))
