@@ -83,7 +83,8 @@ export async function describeCommand(name: string, flags: TargetFlags): Promise
   return EXIT.done;
 }
 
-const differs = (ours: string, theirs: string): boolean => existsSync(theirs) && !readFileSync(ours).equals(readFileSync(theirs));
+const differs = (ours: string, theirs: string): boolean =>
+  existsSync(theirs) && !readFileSync(ours).equals(readFileSync(theirs));
 
 /** The files that a case reads are copied beside it. */
 export function newCommand(name: string, file = `${basename(name)}.json`): number {
@@ -91,11 +92,20 @@ export function newCommand(name: string, file = `${basename(name)}.json`): numbe
   const names = libraryNames(library);
   if (!names.includes(name)) throw inputError(place, `the library has no "${name}". ${suggest(name, names)}`);
   const source = `${library.folder}/${name}.json`;
-const dataFiles = new Set(Array.from(readFileSync(source, 'utf8').matchAll(/"file": "([\w.-]+)"/g), ([, data]) => data));
-const clash = [...dataFiles].find((data) => differs(join(dirname(source), data), join(dirname(file), data)));
-if (clash) throw inputError(place, `the case needs its ${JSON.stringify(clash)}, but another file has that name. Give a path in another folder.`);
-try { copyFileSync(source, file, constants.COPYFILE_EXCL);
-for (const data of dataFiles) copyFileSync(join(dirname(source), data), join(dirname(file), data));
+  const dataFiles = new Set(
+    Array.from(readFileSync(source, 'utf8').matchAll(/"file": "([\w.-]+)"/g), ([, data]) => data),
+  );
+  const clash = [...dataFiles].find((data) =>
+    differs(join(dirname(source), data), join(dirname(file), data)),
+  );
+  if (clash)
+    throw inputError(
+      place,
+      `the case needs its ${JSON.stringify(clash)}, but another file has that name. Give a path in another folder.`,
+    );
+  try {
+    copyFileSync(source, file, constants.COPYFILE_EXCL);
+    for (const data of dataFiles) copyFileSync(join(dirname(source), data), join(dirname(file), data));
   } catch (error) {
     const cause =
       (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'its folder does not exist' : causeOf(error);

@@ -12,10 +12,12 @@ test.each(named('examples/'))('%s runs without a warning', (name) => {
 });
 
 test('a copy of an example brings its file along', () => {
-const folder = folderWith({ 'other/knot.ply': 'mine' });
-expect(tracefem(['new', 'examples/knot'], folder).status).toBe(0);
-expect(tracefem(['check', 'knot.json'], folder).status).toBe(0);
-expect(tracefem(['new', 'examples/knot', 'other/knot.json'], folder).stderr).toMatch(/another file has that name/);
+  const folder = folderWith({ 'other/knot.ply': 'mine' });
+  expect(tracefem(['new', 'examples/knot'], folder).status).toBe(0);
+  expect(tracefem(['check', 'knot.json'], folder).status).toBe(0);
+  expect(tracefem(['new', 'examples/knot', 'other/knot.json'], folder).stderr).toMatch(
+    /another file has that name/,
+  );
 });
 
 test.each(named('papers/'))('%s has no mistake', (name) => {

@@ -50,9 +50,12 @@ test('an ellipsoid as a formula, a fine STL and a smooth image has one solution'
 
 test('a smooth grid keeps order 4', async () => {
   const errors = [];
-  for (const count of [12, 23])
-errors.push((await solve('surface', { levelset: image(count, 1.5, toSphere), box: 1.5, degree: 4, cells: 32 })).volume - BALL);
-expectBetween(orderOf(Math.abs(errors[0]), Math.abs(errors[1])), 3.5, 5);
+  for (const count of [10, 19])
+    errors.push(
+      (await solve('surface', { levelset: image(count, 1.5, (x, y, z) => Math.exp((x * x + y * y + z * z - 1) / 2) - 1), box: 1.5, degree: 4, cells: 32 }))
+        .volume - BALL,
+    );
+  expectBetween(orderOf(Math.abs(errors[0]), Math.abs(errors[1])), 3.5, 5);
 });
 
 test('a mask of a ball is smoothed, and the run says so', async () => {
