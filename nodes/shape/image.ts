@@ -13,6 +13,8 @@ import { rangeOf, thresholdOf } from './threshold.js';
 /** The deviation, in voxels, of the Gaussian that takes the steps out of a mask. */
 const MASK_SMOOTHING = 1.2;
 
+const MOST_CROSSINGS = 10_000_000;
+
 type Frame = Pick<Image, 'origin' | 'steps'>;
 
 const toWorld = ({ origin, steps: [a, b, c] }: Frame, i: number, j: number, k: number): number[] =>
@@ -55,7 +57,12 @@ export function imageData(image: Image): Sampled {
 /** The grid coordinates of all points at which the level is crossed, three each. */
 function crossingsOf(grid: Grid, level: number): number[] {
   const points: number[] = [];
-  forEachCrossing(grid, level, (i, j, k) => points.push(i, j, k));
+  forEachCrossing(grid, level, (i, j, k) => {
+    if (points.push(i, j, k) > 3 * MOST_CROSSINGS)
+      throw new FileError(
+        `its surface passes between more than ${MOST_CROSSINGS.toLocaleString('en')} pairs of voxels. If that is noise, choose another "level". Otherwise crop the image.`,
+      );
+  });
   return points;
 }
 

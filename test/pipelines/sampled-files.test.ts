@@ -52,8 +52,14 @@ test('a smooth grid keeps order 4', async () => {
   const errors = [];
   for (const count of [10, 19])
     errors.push(
-      (await solve('surface', { levelset: image(count, 1.5, (x, y, z) => Math.exp((x * x + y * y + z * z - 1) / 2) - 1), box: 1.5, degree: 4, cells: 32 }))
-        .volume - BALL,
+      (
+        await solve('surface', {
+          levelset: image(count, 1.5, (x, y, z) => Math.exp((x * x + y * y + z * z - 1) / 2) - 1),
+          box: 1.5,
+          degree: 4,
+          cells: 32,
+        })
+      ).volume - BALL,
     );
   expectBetween(orderOf(Math.abs(errors[0]), Math.abs(errors[1])), 3.5, 5);
 });
