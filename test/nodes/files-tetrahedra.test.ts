@@ -112,7 +112,7 @@ describe('VTU', () => {
     [/claims 8 bytes, but should have 648/, withPoints(27, [1, 8, 0, 3])],
     [/cut off: 240000000 unpacked bytes need/, withPoints(1e7, [1, 24e7, 0, 3])],
     [/cut off: the 10000000 compressed blocks/, withPoints(1e7, [1e7, 24, 0, 3])],
-    [/type "PolyData"/, text.replaceAll('UnstructuredGrid', 'PolyData')],
+    [/not one unstructured grid/, text.replaceAll('UnstructuredGrid', 'PolyData')],
     [/^line 10: the XML is not well formed/, text.replace('</Points>', '</Point>')],
     [/cut off/, text.slice(0, -20)],
   ])('refuses with %s', (message, content) => expect(refusal('a.vtu', content)).toMatch(message));

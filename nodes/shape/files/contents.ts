@@ -1,6 +1,6 @@
 /** What a file with a shape or with data holds. All coordinates are world coordinates, and all are finite. */
 
-/** Numbers at the vertices, by name. A vector is split into `name.0`, `name.1` and so on. */
+/** Numbers at the vertices, by name. A vector is split into `name.0`, `name.1` and so on. NaN may occur. */
 export type Attributes = ReadonlyMap<string, Float64Array>;
 
 export interface Simplices {

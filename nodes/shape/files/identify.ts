@@ -29,6 +29,10 @@ const STRANGERS: readonly (readonly [RegExp, string])[] = [
     'an archive other than gzip. Unpack it first',
   ],
   [/^# vtk DataFile/, "in VTK's legacy format. Save it as .vtu"],
+  [
+    /<VTKFile[^>]*\stype=["'](?!UnstructuredGrid)/,
+    'a VTK file, but not one unstructured grid. Save it as one .vtu file',
+  ],
   [/^.{128}DICM/s, 'a DICOM file. Convert the series to .nrrd or .nii'],
   [/^(\x89PNG|\xff\xd8\xff)/, 'a picture. Give a surface, a volume or a mesh'],
   [/^(glTF\p{Cc}|[CN]?OFF\s+\d|ISO-10303-21;)/u, `a model in glTF, OFF or STEP. ${CONVERT}`],

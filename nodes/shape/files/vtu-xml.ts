@@ -77,11 +77,6 @@ export function parseVtu(bytes: Buffer): VtuDocument {
   parser.on('text', addText);
   parser.on('cdata', addText);
   parser.write(xml.toString()).close();
-  const { type } = document.attributes;
-  if (type === undefined) throw damaged('it has no <VTKFile> with a type');
-  if (type !== 'UnstructuredGrid')
-    throw new FileError(
-      `it is a VTK file of the type ${quote(type)}. Save it as one unstructured grid, a .vtu file`,
-    );
+  if (document.attributes.type !== 'UnstructuredGrid') throw damaged('its root is no unstructured grid');
   return document;
 }
