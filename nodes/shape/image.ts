@@ -6,12 +6,14 @@ import { endsOf, fitSpline, type Spline, SplineReader } from '../../numerics/sam
 import { surfaceNet } from '../../numerics/sampled/surface-nets.js';
 import { FileError, type Image } from './files/contents.js';
 import type { Sampled } from './sampled.js';
-import { type Box, boxAround, describePoint, sidesOf, widen } from './shape.js';
+import { type Box, boxAround, MARGIN, describePoint, sidesOf, widen } from './shape.js';
 import { solidOfMesh } from './solid.js';
 import { rangeOf, thresholdOf } from './threshold.js';
 
 /** The deviation, in voxels, of the Gaussian that takes the steps out of a mask. */
 const MASK_SMOOTHING = 1.2;
+
+const MOST_CROSSINGS = 10_000_000;
 
 type Frame = Pick<Image, 'origin' | 'steps'>;
 
@@ -55,7 +57,12 @@ export function imageData(image: Image): Sampled {
 /** The grid coordinates of all points at which the level is crossed, three each. */
 function crossingsOf(grid: Grid, level: number): number[] {
   const points: number[] = [];
-  forEachCrossing(grid, level, (i, j, k) => points.push(i, j, k));
+  forEachCrossing(grid, level, (i, j, k) => {
+    if (points.push(i, j, k) > 3 * MOST_CROSSINGS)
+      throw new FileError(
+        `its surface passes between more than ${MOST_CROSSINGS.toLocaleString('en')} pairs of voxels. If that is noise, choose another "level". Otherwise crop the image.`,
+      );
+  });
   return points;
 }
 
@@ -152,7 +159,7 @@ export function imageShape(
     Math.max(...sidesOf(boxAround(hullOf(crossings)))),
   );
   const voxel = Math.max(...part.steps.map((step) => Math.hypot(...step)));
-  const around = widen(hull, 0.04 + voxel / Math.max(voxel, ...sidesOf(hull)));
+  const around = widen(hull, MARGIN + voxel / Math.max(voxel, ...sidesOf(hull)));
 
   const isUpright = part.steps.every((step) => step.filter((x) => Math.abs(x) > 1e-6 * voxel).length === 1);
   const within = {
@@ -173,7 +180,7 @@ export function imageShape(
   }
   if (isClosedOff) {
     const table = redistanced(part, spline);
-    return { levelset: { table }, box: given ?? widen(boxAround(table.tree.boxes), 0.04) };
+    return { levelset: { table }, box: given ?? widen(boxAround(table.tree.boxes), MARGIN) };
   }
   const placement = {
     origin: part.origin,
