@@ -5,8 +5,11 @@ import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { doubled, planFactor, solveDirectly } from '../../numerics/sparse/direct.js';
 import { entryCount } from '../../numerics/sparse/matrix.js';
 import { type Solution, type System, solveIteratively } from '../../numerics/sparse/solve.js';
-import { type Layout, type Matrix, unknownsOf } from '../assembly/layout.js';
+import { type Layout, type Matrix, unknownLists, unknownsOf } from '../assembly/layout.js';
+import type { Geometry } from '../geometry/geometry.js';
+import { rimOf } from '../geometry/rim.js';
 import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
+import { requireMesh } from '../mesh/mesh.js';
 import { type Field, nodesPerCell, type Space } from '../space/space.js';
 import { prolong } from '../transfer/prolong.js';
 import { linearPart } from './linear-part.js';
@@ -16,6 +19,9 @@ export interface Choice {
   readonly semidefinite: boolean;
   readonly maxIterations: number;
   readonly guess?: Field;
+  readonly on?: Geometry;
+  /** A residual that will do if the system's own tolerance is out of reach. */
+  readonly sufficient: number;
 }
 
 const ITERATE = ', or set "solver" to "cg-multigrid"';
@@ -47,7 +53,7 @@ function likelyFactorBytes({ degree, components }: Sketch, cells: number): numbe
 }
 
 /** Refuses in advance a factorisation that will not fit. */
-export function checkFactorMemory(matrix: Sketch, choice: Omit<Choice, 'guess'>): void {
+export function checkFactorMemory(matrix: Sketch, choice: Pick<Choice, 'solver'>): void {
   const needed = (cells: number): number => matrix.bytesPerCell * cells + likelyFactorBytes(matrix, cells);
   if (needed(matrix.mostCells) <= memoryLimit()) return;
   const cells = matrix.likelyCells();
@@ -69,12 +75,19 @@ function pointsOf(layout: Layout): Float64Array {
   return all;
 }
 
+/** The penalty on a rim is stiff, and beside a slanted wall the stabilisation holds some functions only weakly. */
+async function rimUnknowns(context: NodeContext, on: Geometry, space: Space): Promise<Int32Array> {
+  const { cells } = await rimOf(context, on);
+  if (cells.length > 0) requireMesh(on.mesh, space.mesh, ['matrix']);
+  return unknownLists({ space }, cells).indices;
+}
+
 async function iterate(
   context: NodeContext,
   system: System,
   spaces: readonly Space[],
   method: Exclude<Method, 'cholesky'>,
-  { maxIterations, guess }: Choice,
+  { maxIterations, guess, on }: Choice,
 ): Promise<Solution | undefined> {
   const isMultigrid = method === 'cg-multigrid';
   if (isMultigrid && !isScalar(spaces))
@@ -84,6 +97,7 @@ async function iterate(
     maxIterations,
     guess: guess && spaces.length === 1 ? await prolong(context, guess, spaces[0]) : undefined,
     linear: isMultigrid && spaces[0].degree > 1 ? await linearPart(context, spaces[0]) : undefined,
+    together: on && isScalar(spaces) ? await rimUnknowns(context, on, spaces[0]) : undefined,
   });
 }
 
@@ -104,7 +118,8 @@ export async function solveSystem(
   if (method !== 'cholesky') {
     const maxIterations = Math.min(choice.maxIterations, isFree ? PATIENCE * spaces[0].degree : Infinity);
     const solution = await iterate(context, system, spaces, method, { ...choice, maxIterations });
-    if (solution && (solution.converged || !isFree)) return solution;
+    if (solution && (solution.converged || solution.residual <= choice.sufficient || !isFree))
+      return solution;
     if (!isFree) throw new Failure(`${INDEFINITE}. Check those.`);
   }
 

@@ -102,8 +102,20 @@ async function meanWeights(team: Team, test: Layout, on: Geometry | undefined): 
   ).values;
 }
 
-/** A penalty on the rim makes the load there about a thousand times the rest, which has to be resolved as well. */
-const beyondPenalty = (tolerance: number): number => Math.min(tolerance, Math.max(1e-3 * tolerance, 1e-13));
+/** A residual up to this needs no warning if rounding is its cause. */
+const HARMLESS = 1e-7;
+
+/**
+ * A penalty on the rim makes the load there about a thousand times the rest, so the solver aims lower by as much. It
+ * may not get there: a tiny piece of rim can put a load on a function whose energy is lost in rounding.
+ */
+function targetsOf({ hasRim }: Matrix, tolerance: number): { aim: number; sufficient: number } {
+  if (!hasRim) return { aim: tolerance, sufficient: tolerance };
+  return {
+    aim: Math.min(tolerance, Math.max(1e-3 * tolerance, 1e-13)),
+    sufficient: Math.max(tolerance, HARMLESS),
+  };
+}
 
 function checkResidual(
   { converged, residual, iterations }: Solution,
@@ -111,7 +123,7 @@ function checkResidual(
   context: NodeContext,
 ): void {
   if (converged || residual <= tolerance) {
-    if (residual > Math.max(tolerance, 1e-7))
+    if (residual > Math.max(tolerance, HARMLESS))
       context.warn(
         `the system is so ill-conditioned that rounding limits its residual to ${digits(residual)}.`,
       );
@@ -138,7 +150,7 @@ export const solveNode = builtin('solve', {
     return { solution: matrix };
   },
 
-  async compute({ matrix, load, on, tolerance, ...choice }, context) {
+  async compute({ matrix, load, tolerance, ...choice }, context) {
     checkSystem(matrix, load);
     const summary = await summariseRows(context, matrix.entries);
     if (summary.absoluteSums.every((sum) => sum === 0))
@@ -156,17 +168,22 @@ export const solveNode = builtin('solve', {
         'the reaction is zero, or lost in rounding, on a whole component. The solution was given mean zero there.',
       );
     }
-    const weights = parts.length > 0 ? await meanWeights(context, matrix.test, on) : new Float64Array();
+    const weights =
+      parts.length > 0 ? await meanWeights(context, matrix.test, choice.on) : new Float64Array();
     const { right, removed } = consistentLoad(load, parts, weights, context.warn);
+    const { aim, sufficient } = targetsOf(matrix, tolerance);
     const system = {
       matrix: matrix.entries,
       summary,
       right,
-      tolerance: matrix.hasRim ? beyondPenalty(tolerance) : tolerance,
+      tolerance: aim,
       project: (residual: Float64Array): void => removeAverages(residual, parts),
     };
-    const solution = await solveSystem(context, system, matrix, heaviestUnknowns(parts, weights), choice);
-    checkResidual(solution, tolerance, context);
+    const solution = await solveSystem(context, system, matrix, heaviestUnknowns(parts, weights), {
+      ...choice,
+      sufficient,
+    });
+    checkResidual(solution, sufficient, context);
 
     const { x, iterations, residual } = solution;
     subtractByPart(

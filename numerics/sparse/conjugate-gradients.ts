@@ -6,6 +6,7 @@ import { sumOf } from '../vector.js';
 import { cycle, cycleSteps } from './multigrid/cycle.js';
 import type { Level } from './multigrid/hierarchy.js';
 import { kernelsOf, multiplyRun, type Operator, relaxRun } from './operator.js';
+import { relaxStrip, type Strip, shiftProduct } from './strip.js';
 
 /** The first two need the operator's scales, and the levels start with the operator itself. */
 export type Preconditioner = 'jacobi' | 'sgs' | readonly Level[];
@@ -77,7 +78,10 @@ async function precondition(
   team: Team,
   loop: Loop<IterationStep>,
   { operator, preconditioner }: Iteration,
+  strip: Strip | undefined,
 ): Promise<void> {
+  const relaxed = preconditioner === 'jacobi' ? undefined : strip;
+  if (relaxed) relaxStrip(operator, relaxed);
   if (typeof preconditioner !== 'string') await cycle(loop, preconditioner);
   const kernels = kernelsOf(operator);
   for (const step of preconditioner === 'sgs' ? [1, -1] : []) {
@@ -86,11 +90,14 @@ async function precondition(
       if (pauseIsDue()) await pause(team);
     }
   }
+  if (relaxed) relaxStrip(operator, relaxed);
   await loop('project', operator.runs.length);
 }
 
 export interface IterationOptions {
   readonly preconditioner: Preconditioner;
+  /** It is relaxed before and after each cycle of multigrid, or each pair of sweeps. */
+  readonly strip?: Strip;
   /** The norm of the residual at which to stop. */
   readonly target: number;
   readonly maxIterations: number;
@@ -101,7 +108,7 @@ export function conjugateGradients(
   team: Team,
   operator: Operator,
   b: Float64Array,
-  { preconditioner, target, maxIterations }: IterationOptions,
+  { preconditioner, strip, target, maxIterations }: IterationOptions,
 ): Promise<{ x: Float64Array; iterations: number }> {
   const chunks = operator.runs.length;
   const [x, products, squares] = [sharedFloat64(b.length), sharedFloat64(chunks), sharedFloat64(chunks)];
@@ -117,11 +124,11 @@ export function conjugateGradients(
       const residual = Math.sqrt(sumOf(squares));
       if (residual <= target || iterations >= maxIterations) return { x, iterations };
       team.progress(Math.log(initial / residual) / Math.log(initial / target));
-      await precondition(team, loop, iteration);
+      await precondition(team, loop, iteration, strip);
       const rz = sumOf(products);
       await loop('redirect', chunks, rz / previous);
       await loop('multiply', chunks);
-      const alpha = rz / sumOf(products);
+      const alpha = rz / (sumOf(products) + (strip ? shiftProduct(operator, strip) : 0));
       if (!Number.isFinite(alpha) || (typeof preconditioner !== 'string' && !(rz > 0 && alpha > 0)))
         return { x, iterations };
       await loop('advance', chunks, alpha);

@@ -35,7 +35,10 @@ export function allocateBlock(
 
 export const rowsIn = (block: RowBlock): number => block.starts.length - 1;
 
-export function blockOf({ blocks }: SparseMatrix, row: number): RowBlock {
+export function blockOf<Block extends RowBlock>(
+  { blocks }: { readonly blocks: readonly Block[] },
+  row: number,
+): Block {
   let i = blocks.length - 1;
   while (blocks[i].firstRow > row) i--;
   return blocks[i];

@@ -8,6 +8,7 @@ import { buildHierarchy } from './multigrid/hierarchy.js';
 import type { Transfer } from './multigrid/transfer.js';
 import { bindOperator, type Operator, residualOf, setScales } from './operator.js';
 import type { RowSummary } from './row-summary.js';
+import { factorStrip } from './strip.js';
 
 export interface System {
   readonly matrix: SparseMatrix;
@@ -88,13 +89,15 @@ export interface Iterating {
   readonly guess?: Float64Array;
   /** For multigrid, if the unknowns have a degree above 1: the prolongation from that degree. */
   readonly linear?: Transfer;
+  /** A thin strip of unknowns that are relaxed all at once. */
+  readonly together?: Int32Array;
 }
 
 /** Returns nothing if multigrid finds the matrix indefinite. */
 export async function solveIteratively(
   team: Team,
   system: System,
-  { method, maxIterations, guess, linear }: Iterating,
+  { method, maxIterations, guess, linear, together }: Iterating,
 ): Promise<Solution | undefined> {
   const { matrix, summary } = system;
   const operator = bindOperator(matrix);
@@ -104,12 +107,18 @@ export async function solveIteratively(
     method === 'multigrid' ? await buildHierarchy(team, operator, matrix, summary, linear) : method;
 
   if (preconditioner === undefined) return undefined;
+  const strip = together && (await factorStrip(team, matrix, together));
   return refine(
     team,
     system,
     operator,
     (r, target, spent) =>
-      conjugateGradients(team, operator, r, { preconditioner, target, maxIterations: maxIterations - spent }),
+      conjugateGradients(team, operator, r, {
+        preconditioner,
+        strip,
+        target,
+        maxIterations: maxIterations - spent,
+      }),
     guess,
   );
 }
