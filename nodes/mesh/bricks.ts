@@ -3,7 +3,7 @@ import { SettingError } from '../../graph/errors.js';
 import { Pointwise } from '../../numerics/formula/pointwise.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
 import { boundsProgram, type Sampler } from '../shape/sampler.js';
-import { levelsetOf, roundOff, type Shape } from '../shape/shape.js';
+import { describePoint, levelsetOf, roundOff, type Shape } from '../shape/shape.js';
 import { type Cubes, subdivide } from '../shape/subdivide.js';
 import { CORNERS, CUBE_OFFSETS, CUBES, SIDE, VERTEX_OFFSETS, VERTICES } from './brick-layout.js';
 import { coordinate, type Lattice, splitOf, TETRAHEDRA } from './lattice.js';
@@ -12,6 +12,12 @@ const MAX_BRICKS = 1_000_000;
 
 /** The bricks of `side` cubes, widened by `slack`, in which the level set may vanish. They are in Morton order. */
 export function findBricks(shape: Shape, lattice: Lattice, side = SIDE, slack = 0): Cubes {
+  if (typeof shape.levelset === 'object' && shape.levelset.exit) {
+    throw new SettingError(
+      ['levelset'],
+      `near ${describePoint(shape.levelset.exit, shape.box)} the surface leaves the file's tetrahedra, so a lattice cannot be laid over them. Give a "box" that they fill, or use "laplace-beltrami" with no "box".`,
+    );
+  }
   const margin = 4 * roundOff(shape.box) + slack;
   const { low, high } = shape.box;
   return withScratch((arena) => {

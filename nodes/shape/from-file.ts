@@ -6,7 +6,7 @@ import { quote } from '../../graph/json.js';
 import { suggest } from '../../graph/suggest.js';
 import type { Expr } from '../../numerics/formula/expression.js';
 import { type Definitions, type Formula, readFormula } from '../../numerics/formula/formula.js';
-import { hullOf } from '../../numerics/sampled/box-tree.js';
+
 import { fitLinear, type PiecewiseLinear } from '../../numerics/sampled/linear.js';
 import { type Contents, FileError, type Simplices } from './files/contents.js';
 import { readContents } from './files/read.js';
@@ -14,6 +14,7 @@ import { type ImageOptions, imageData, imageShape } from './image.js';
 import { expressionOf, type Sampled } from './sampled.js';
 import { type Box, boxAround, MARGIN, widen } from './shape.js';
 import { solidOfSoup } from './solid.js';
+import { shapeOnTetrahedra } from './tetrahedra.js';
 import { describeRange, rangeOf } from './threshold.js';
 import { firstTwins, renamed } from './weld.js';
 
@@ -105,30 +106,20 @@ export function checkShapeFile(source: ShapeFile): void {
   withContents(source, ['levelset'], (contents) => refuseOptions(source, contents, OPTIONS[contents.kind]));
 }
 
-/** The default box holds the cut tetrahedra, and stays within the mesh's own. */
-function tetrahedraShape(mesh: Simplices, { attribute, level }: ShapeFile): { levelset: Sampled; box: Box } {
+function tetrahedraShape(
+  mesh: Simplices,
+  { attribute, level }: ShapeFile,
+  box: Box | undefined,
+): { levelset: Sampled; box: Box } {
   const given = attributeOf(mesh, attribute, /^(level[ _-]?set|phi|φ|ls|sdf|(signed[ _-]?)?distance)$/i);
-  const table = linearOf(mesh, level === undefined ? given : given.map((value) => level - value));
-  const { vertices, cells, boxes } = table.tree;
-  const points: number[] = [];
-  for (let first = 0; first < cells.length; first += 4) {
-    let negatives = 0;
-    for (let i = 0; i < 4; i++) negatives += Number(table.values[cells[first + i]] < 0);
-    for (let i = 0; i < 12 && negatives % 4 > 0; i++)
-      points.push(vertices[3 * cells[first + Math.floor(i / 3)] + (i % 3)]);
-  }
-  if (points.length === 0)
-    throw new FileError(
-      `its values run ${describeRange(rangeOf(given))}, so it has no surface at ${level ?? 0}. Choose a "level" between those.`,
-    );
-  const { low, high } = widen(boxAround(hullOf(points)), MARGIN);
-  return {
-    levelset: { table },
-    box: {
-      low: low.map((x, axis) => Math.max(x, boxes[axis])),
-      high: high.map((x, axis) => Math.min(x, boxes[3 + axis])),
-    },
-  };
+  const shape = shapeOnTetrahedra(
+    linearOf(mesh, level === undefined ? given : given.map((value) => level - value)),
+    box,
+  );
+  if (shape) return shape;
+  throw new FileError(
+    `its values run ${describeRange(rangeOf(given))}, so it has no surface at ${level ?? 0}. Choose a "level" between those.`,
+  );
 }
 
 /** The level set, and the box for it unless one is `given`. */
@@ -140,10 +131,7 @@ export function shapeFromFile(
   const remark = (message: string): void => warn(`${quote(basename(source.file))}: ${message}`);
   return withContents(source, ['levelset'], (contents) => {
     if (contents.kind === 'image') return imageShape(contents, source, given, remark);
-    if (contents.kind === 'tetrahedra') {
-      const { levelset, box } = tetrahedraShape(contents, source);
-      return { levelset, box: given ?? box };
-    }
+    if (contents.kind === 'tetrahedra') return tetrahedraShape(contents, source, given);
     const table = solidOfSoup(contents, remark);
     return { levelset: { table }, box: given ?? widen(boxAround(table.tree.boxes), MARGIN) };
   });

@@ -20,6 +20,8 @@ import type { Table } from '../../numerics/sampled/table.js';
 
 export interface Sampled {
   readonly table: Table;
+  /** Of tetrahedra: a point inside the box at which the surface leaves them. */
+  readonly exit?: readonly number[];
   /** Of a spline. */
   readonly placement?: {
     /** The grid coordinates of x are toGrid·(x - origin). */

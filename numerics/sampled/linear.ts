@@ -88,28 +88,66 @@ export class LinearReader implements Reader {
     }
   }
 
-  /** The range on the leaves that can be nearest to a point of the box. */
+  /** The range at the box's centre and on the cells that it meets. For triangles, those that can be nearest to a point of it. */
   bound(box: Float64Array): void {
     const { nearest, pending, results } = this;
-    const { boxes, links } = this.table.tree;
-    nearest.findFrom((box[0] + box[3]) / 2, (box[1] + box[4]) / 2, (box[2] + box[5]) / 2);
-    const reach = diagonalOf(box) + 1.001 * Math.sqrt(nearest.square[0]);
-    const isNear = (at: number): boolean =>
-      nearest.point.every((x, axis) => boxes[at + axis] <= x + reach && boxes[at + 3 + axis] >= x - reach);
-    let [low, high] = [Infinity, -Infinity];
+    const { boxes, links, corners } = this.table.tree;
+    this.at((box[0] + box[3]) / 2, (box[1] + box[4]) / 2, (box[2] + box[5]) / 2, 0);
+    const reach = corners === 4 ? 0 : diagonalOf(box) + 1.001 * Math.sqrt(nearest.square[0]);
+    results[1] = results[0];
     pending[0] = 0;
     for (let top = 1; top > 0; ) {
       const node = pending[--top];
-      if ((boxes[8 * node + 6] >= low && boxes[8 * node + 7] <= high) || !isNear(8 * node)) continue;
-      if (links[2 * node + 1] > 0) {
-        low = Math.min(low, boxes[8 * node + 6]);
-        high = Math.max(high, boxes[8 * node + 7]);
+      const at = 8 * node;
+      let isApart = boxes[at + 6] >= results[0] && boxes[at + 7] <= results[1];
+      for (let axis = 0; axis < 3; axis++)
+        isApart ||= boxes[at + axis] > box[3 + axis] + reach || boxes[at + 3 + axis] < box[axis] - reach;
+      if (isApart) continue;
+      const first = links[2 * node];
+      const count = links[2 * node + 1];
+      if (count === 0) {
+        pending[top++] = first;
+        pending[top++] = first + 1;
+      } else if (corners === 3) {
+        this.include(boxes[at + 6], boxes[at + 7]);
       } else {
-        pending[top++] = links[2 * node];
-        pending[top++] = links[2 * node] + 1;
+        for (let cell = first; cell < first + count; cell++) this.includeTetrahedron(cell, box);
       }
     }
-    results[0] = low;
-    results[1] = high;
+  }
+
+  private include(low: number, high: number): void {
+    this.results[0] = Math.min(this.results[0], low);
+    this.results[1] = Math.max(this.results[1], high);
+  }
+
+  /** The range of its linear function in the box, unless one of its faces keeps the box out. */
+  private includeTetrahedron(cell: number, box: Float64Array): void {
+    const {
+      slopes,
+      nearest: { point },
+    } = this;
+    const { tree, values } = this.table;
+    const { cells, vertices } = tree;
+    barycentricSlopes(tree, cell, slopes);
+    let [middle, spread, least, most] = [0, 0, Infinity, -Infinity];
+    for (let i = 0; i < 4; i++) {
+      let [weight, slack] = [Number(i === 0), 1e-9];
+      for (let axis = 0; axis < 3; axis++) {
+        weight += slopes[3 * i + axis] * (point[axis] - vertices[3 * cells[4 * cell] + axis]);
+        slack += Math.abs(slopes[3 * i + axis]) * (point[axis] - box[axis]);
+      }
+      if (weight + slack < 0) return;
+      const value = values[cells[4 * cell + i]];
+      middle += weight * value;
+      least = Math.min(least, value);
+      most = Math.max(most, value);
+    }
+    for (let axis = 0; axis < 3; axis++) {
+      let slope = 0;
+      for (let i = 0; i < 4; i++) slope += values[cells[4 * cell + i]] * slopes[3 * i + axis];
+      spread += Math.abs(slope) * (point[axis] - box[axis]);
+    }
+    this.include(Math.max(least, middle - spread), Math.min(most, middle + spread));
   }
 }

@@ -148,7 +148,7 @@ export class SplineReader implements Reader {
     }
   }
 
-  /** A spline lies within the range of its coefficients, and that range also bounds its slopes. */
+  /** A spline lies within the range of its coefficients, which also bounds its slopes and half its second derivatives. */
   bound(box: Float64Array): void {
     const [from, to] = [0, 1].map((end) =>
       [0, 1, 2].map((axis) => this.spanOf(axis, box[3 * end + axis]) + 3 * end),
@@ -165,9 +165,12 @@ export class SplineReader implements Reader {
         }
       }
     }
-    const reach = ((high - low) * (box[3] - box[0] + box[4] - box[1] + box[5] - box[2])) / 2;
-    this.at((box[0] + box[3]) / 2, (box[1] + box[4]) / 2, (box[2] + box[5]) / 2);
-    const middle = this.results[0];
+    const [a, b, c] = [(box[3] - box[0]) / 2, (box[4] - box[1]) / 2, (box[5] - box[2]) / 2];
+    this.at(box[0] + a, box[1] + b, box[2] + c);
+    const [middle, x, y, z] = this.results;
+    const bySlopes = (high - low) * (a + b + c);
+    const byTaylor = Math.abs(x) * a + Math.abs(y) * b + Math.abs(z) * c + bySlopes * (a + b + c);
+    const reach = this.spline.degree === 3 ? Math.min(bySlopes, byTaylor) : bySlopes;
     this.results[0] = Math.max(low, middle - reach);
     this.results[1] = Math.min(high, middle + reach);
   }

@@ -234,3 +234,20 @@ test.each([
   });
   expectWithin(values[0], 1, 0.02);
 });
+
+test('a surface ends where the tetrahedra do, and no lattice carries it on', async () => {
+  const mesh = cubeOfTetrahedra(4, 1, (_, __, z) => z - 0.3);
+  const levelset = fileWith(
+    'a.vtu',
+    vtu({ ...mesh, vertices: rowsOf(mesh.vertices, 3).flatMap(([x, y, z]) => [x + y, x - y, z]) }),
+  );
+  expectWithin((await solve('surface', { levelset })).area, 8, 1e-12);
+  expect(await refusal('laplace-beltrami-cubes', { params: { levelset } })).toMatch(
+    /leaves the file's tetrahedra/,
+  );
+  expectWithin(
+    (await solve('laplace-beltrami-cubes', { levelset, box: 0.9, cells: 5 })).area,
+    1.8 ** 2,
+    1e-12,
+  );
+});

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { run } from '../../index.js';
 import { solidOfSoup } from '../../nodes/shape/solid.js';
@@ -125,7 +125,9 @@ test('the distance to a turned box is exact, on both sides of its edges and corn
         cubeOfQuads(count, (point) => turn(point.map((x, axis) => x * halves[axis]))),
       );
       const reader = readerOf(
-        solidOfSoup({ vertices: Float64Array.from(vertices), cells: Int32Array.from(cells) }, expect.fail),
+        solidOfSoup({ vertices: Float64Array.from(vertices), cells: Int32Array.from(cells) }, (message) =>
+          expect.fail(message),
+        ),
       );
       for (const place of places) {
         const gaps = place.map((x, axis) => Math.abs(x) - halves[axis]);
@@ -191,6 +193,19 @@ test('values at the vertices serve as data', async () => {
     /"source".*"ball.ply".*no attribute "haet". Did you mean "heat"/,
   );
   expect(await refused(ball)).toMatch(/several attributes/);
+});
+
+test('a form that needs a third derivative is refused', async () => {
+  const nodes = {
+    geometry: { type: 'pipeline', use: 'parts/trace-geometry', levelset: stl(BALL), cells: 8 },
+    total: {
+      type: 'integrate',
+      on: '@geometry.surface',
+      shape: '@geometry.shape',
+      form: 'extend(norm(sgrad(sdiv(n)))) * ds',
+    },
+  };
+  expect(await refusal({ version: 1, nodes, outputs: { total: '@total' } })).toMatch(/two derivatives/);
 });
 
 test('the cache follows the content of a file, not its path', async () => {

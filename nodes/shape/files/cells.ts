@@ -50,9 +50,10 @@ export class Cells {
 
   /**
    * Whether each side at the last corner of the last face belongs to exactly one other face. That shows the face
-   * to be whole when its line has no end: with a digit or a corner missing, it would not fit.
+   * to be whole when its line has no end: with a digit or a corner missing, it would not fit. Where faces share
+   * no vertices, it must use the last ones.
    */
-  lastFaceFits(): boolean {
+  lastFaceFits(vertexCount: number): boolean {
     const [corners, ends] = [this.corners.values, this.ends.values];
     const last = corners[this.start - 1];
     const neighbours: number[] = [];
@@ -63,6 +64,10 @@ export class Cells {
           neighbours.push(corners[i > start ? i - 1 : end - 1], corners[i + 1 < end ? i + 1 : start]);
       start = end;
     }
+    if (neighbours.length === 0)
+      return corners
+        .subarray(start, this.start)
+        .every((vertex) => vertex >= vertexCount - (this.start - start));
     return [corners[start], corners[this.start - 2]].every(
       (own) => neighbours.filter((other) => other === own).length === 1,
     );

@@ -147,7 +147,8 @@ function textVoxels(cursor: Cursor, count: number): Float64Array {
   for (let i = 0; i < count; i++) values[i] = cursor.number();
   if (cursor.hasMore())
     throw cursor.error(`more than ${count} voxels follow the header. Correct its "sizes"`);
-  if (cursor.endsAbruptly()) throw cursor.abruptEnd();
+  const step = (back: number): number => Math.abs(values[count - back] - values[count - back - 1]);
+  if (cursor.endsAbruptly() && step(1) > 3 * Math.max(step(2), step(3), step(4))) throw cursor.abruptEnd();
   return values;
 }
 

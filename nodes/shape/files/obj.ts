@@ -84,7 +84,7 @@ class ObjReader {
       cursor.skipWord();
     }
     if (!cells.endFace()) throw cursor.unexpected('a face with three corners or more');
-    if (this.isAtEnd() && !cells.lastFaceFits()) throw cursor.abruptEnd();
+    if (this.isAtEnd() && !cells.lastFaceFits(count)) throw cursor.abruptEnd();
   }
 
   private skipStatement(): void {

@@ -167,7 +167,8 @@ export function readPly(bytes: Buffer): Simplices {
     );
   if (cursor.encoding === 'text' && cursor.at === bytes.length && cursor.endsAbruptly()) {
     const last = elements[elements.length - 1];
-    if (last === vertex || (last.name === 'face' && !cells.lastFaceFits())) throw cursor.abruptEnd();
+    if (last === vertex || (last.name === 'face' && !cells.lastFaceFits(vertices.length / 3)))
+      throw cursor.abruptEnd();
   }
   return cells.simplices(vertices, attributes);
 }
