@@ -54,7 +54,10 @@ function withContents<T>({ file }: DataFile, path: readonly string[], step: (con
     return step(recentContents({ file }, () => readContents(file)));
   } catch (error) {
     throw error instanceof FileError
-      ? new SettingError(path, `cannot use ${quote(basename(file))}: ${error.message}`)
+      ? new SettingError(
+          path,
+          `cannot use ${quote(basename(file))}: ${error.message.replace(/(?<![.?])$/, '.')}`,
+        )
       : error;
   }
 }

@@ -90,6 +90,8 @@ export class SplineReader implements Reader {
   /** For each axis: the four weights, their slopes and their second derivatives. */
   private readonly weights = new Float64Array(36);
   private readonly ends: readonly number[];
+  /** Of a box: its first coefficient along each axis, and then its last. */
+  private readonly spans = new Int32Array(6);
 
   constructor(private readonly spline: Spline) {
     this.ends = endsOf(spline);
@@ -148,30 +150,40 @@ export class SplineReader implements Reader {
     }
   }
 
-  /** A spline lies within the range of its coefficients, which also bounds its slopes and half its second derivatives. */
+  /**
+   * A spline lies within the range of its coefficients, which also bounds half of a cubic one's second derivatives.
+   * In a small box this is applied to the spline less its tangent plane.
+   */
   bound(box: Float64Array): void {
-    const [from, to] = [0, 1].map((end) =>
-      [0, 1, 2].map((axis) => this.spanOf(axis, box[3 * end + axis]) + 3 * end),
-    );
-    const longest = Math.max(...to.map((end, axis) => end - from[axis]));
-    const level = Math.min(this.spline.levels.length - 1, Math.max(0, Math.floor(Math.log2(longest / 4))));
-    const { sizes, least, most } = this.spline.levels[level];
-    let [low, high] = [Infinity, -Infinity];
-    for (let k = from[2] >> level; k <= to[2] >> level; k++) {
-      for (let j = from[1] >> level; j <= to[1] >> level; j++) {
-        for (let i = from[0] >> level, row = sizes[0] * (j + sizes[1] * k); i <= to[0] >> level; i++) {
-          low = Math.min(low, least[row + i]);
-          high = Math.max(high, most[row + i]);
+    const { results, spans } = this;
+    const { levels, degree } = this.spline;
+    this.at((box[0] + box[3]) / 2, (box[1] + box[4]) / 2, (box[2] + box[5]) / 2);
+    let [longest, reach, rise, plane] = [0, 0, 0, results[0]];
+    for (let axis = 0; axis < 3; axis++) {
+      spans[axis] = this.spanOf(axis, box[axis]);
+      spans[3 + axis] = this.spanOf(axis, box[3 + axis]) + 3;
+      longest = Math.max(longest, spans[3 + axis] - spans[axis]);
+      reach += (box[3 + axis] - box[axis]) / 2;
+      rise += (Math.abs(results[1 + axis]) * (box[3 + axis] - box[axis])) / 2;
+      plane -= results[1 + axis] * (1 + (box[axis] + box[3 + axis]) / 2);
+    }
+    const level = Math.min(levels.length - 1, Math.max(0, Math.floor(Math.log2(longest / 4))));
+    const { sizes, least, most } = levels[level];
+    let [low, high, below, above] = [Infinity, -Infinity, 0, 0];
+    for (let k = spans[2] >> level; k <= spans[5] >> level; k++) {
+      for (let j = spans[1] >> level; j <= spans[4] >> level; j++) {
+        for (let i = spans[0] >> level, row = sizes[0] * (j + sizes[1] * k); i <= spans[3] >> level; i++) {
+          const rest = least[row + i] - (plane + i * results[1] + j * results[2] + k * results[3]);
+          if (least[row + i] < low) low = least[row + i];
+          if (most[row + i] > high) high = most[row + i];
+          if (rest < below) below = rest;
+          if (rest > above) above = rest;
         }
       }
     }
-    const [a, b, c] = [(box[3] - box[0]) / 2, (box[4] - box[1]) / 2, (box[5] - box[2]) / 2];
-    this.at(box[0] + a, box[1] + b, box[2] + c);
-    const [middle, x, y, z] = this.results;
-    const bySlopes = (high - low) * (a + b + c);
-    const byTaylor = Math.abs(x) * a + Math.abs(y) * b + Math.abs(z) * c + bySlopes * (a + b + c);
-    const reach = this.spline.degree === 3 ? Math.min(bySlopes, byTaylor) : bySlopes;
-    this.results[0] = Math.max(low, middle - reach);
-    this.results[1] = Math.min(high, middle + reach);
+    const spread =
+      level === 0 && degree === 3 ? rise + (above - below) * Math.min(1, reach * reach) : Infinity;
+    results[1] = Math.min(high, results[0] + spread);
+    results[0] = Math.max(low, results[0] - spread);
   }
 }
