@@ -1,19 +1,8 @@
 /** A picture of the graph. Ids and type names hold only letters, digits and "._/-", so they need no escaping. */
-import { type Graph, portsInto } from '../graph/graph.js';
+import { edgesOf, type Graph } from '../graph/graph.js';
 import { EXIT } from './exit.js';
 import { planOf, type TargetFlags } from './options.js';
 import { print } from './text.js';
-
-/** Each pair of connected nodes once, by their index. */
-function edgesOf({ nodes }: Graph): [from: number, to: number][] {
-  const ids = [...nodes.keys()];
-  return [...nodes.values()].flatMap((reader, to) =>
-    [...new Set(portsInto(reader).map(({ node }) => ids.indexOf(node)))].map((from): [number, number] => [
-      from,
-      to,
-    ]),
-  );
-}
 
 function mermaid(graph: Graph): string {
   const boxes = [...graph.nodes.values()].map(({ id, type }, i) => `  n${i}["${id}<br/>${type.type}"]`);

@@ -1,8 +1,7 @@
 /** The table of a loop, printed a row at a time as its passes finish. */
 import type { Outputs, PassReport, Row } from '../graph/events.js';
 import type { Graph } from '../graph/graph.js';
-import { describeRow } from '../graph/study/run.js';
-import { format } from './tables.js';
+import { describeRow, format, historyErrors } from '../graph/study/cells.js';
 
 /** Past this many passes, a row is printed only once a second. */
 const EVERY_ROW = 100;
@@ -33,8 +32,7 @@ export class HistoryTable {
     private readonly title: string,
   ) {
     this.loop = graph.outputs.get(output)?.node ?? '';
-    const columns = Object.entries(graph.nodes.get(this.loop)?.loop?.history ?? {});
-    this.errors = new Set(columns.filter(([, { schema }]) => schema.converges).map(([name]) => name));
+    this.errors = historyErrors(graph, output);
   }
 
   /** The lines to print for a pass. */

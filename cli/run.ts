@@ -4,13 +4,14 @@ import { InputError, messageOf } from '../graph/errors.js';
 import type { Row, RunEvent } from '../graph/events.js';
 import { forecast } from '../graph/forecast.js';
 import { cacheOf, type RunOptions, resultOf, start } from '../graph/start.js';
+import { describeRow, outputCells, shortfalls } from '../graph/study/cells.js';
 import type { Plan } from '../graph/study/plan.js';
-import { describeRow, wantedPorts } from '../graph/study/run.js';
+import { wantedPorts } from '../graph/study/run.js';
 import { EXIT, leave, reportError } from './exit.js';
 import { HistoryTable } from './history.js';
 import { flagNames, planOf, type TargetFlags } from './options.js';
 import { Progress, remark } from './progress.js';
-import { shortfalls, singleTable, studyTable, summary } from './tables.js';
+import { studyTable, summary } from './tables.js';
 import { columns, print, printable } from './text.js';
 
 interface RunFlags extends TargetFlags {
@@ -30,7 +31,7 @@ function printJson(value: object): void {
 async function dryRun(plan: Plan, options: RunOptions, json: boolean): Promise<number> {
   const nodes: object[] = [];
   for (const [index, row] of plan.studies.flatMap(({ rows }) => rows).entries()) {
-    const steps = await forecast(row.graph, wantedPorts(row.graph, options.out), cacheOf(options));
+    const steps = await forecast(row.graph, wantedPorts(row, options.out), cacheOf(options));
     nodes.push(...steps.map((step) => (plan.isTable ? { ...step, row: index } : step)));
     const lines = steps.map(({ id, reason }) => [
       id,
@@ -77,7 +78,7 @@ async function execute(plan: Plan, options: RunOptions, json: boolean): Promise<
     const own = rows.filter((row) => row.study === study?.name);
     if (json || own.length !== study?.rows.length) return;
     progress.hide();
-    print(`${plan.isTable ? studyTable(study, own) : singleTable(study, event.row)}\n`);
+    print(`${plan.isTable ? studyTable(study, own) : columns(outputCells(study, event.row))}\n`);
   };
   try {
     const events = start(() => plan, { ...options, signal: cancellation.signal }, flagNames);

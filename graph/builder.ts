@@ -56,6 +56,7 @@ export class Builder<Signatures extends { [Type in keyof Signatures]: Signature 
     nodes: new Map<string, Json>(),
     outputs: new Map<string, Json>(),
     files: new Map<string, Json>(),
+    report: new Map<string, Json>(),
   };
   #definitions: Json | undefined;
 
@@ -143,13 +144,18 @@ export class Builder<Signatures extends { [Type in keyof Signatures]: Signature 
   }
 
   /** Names a file that is written when the run has an output folder. */
-  file(name: string, edge: Edge<'file'>): this {
+  file(name: string, edge: Edge<'file' | 'files'>): this {
     return this.#put('files', name, toJson(edge));
+  }
+
+  /** Shows a figure in the report, under a title. */
+  report(title: string, edge: Edge<'figure'>): this {
+    return this.#put('report', title, toJson(edge));
   }
 
   /** The pipeline file. `JSON.stringify` calls this. */
   toJSON(): JsonObject {
-    const { params, nodes, outputs, files } = this.#parts;
+    const { params, nodes, outputs, files, report } = this.#parts;
     const required = [...params]
       .filter(([, schema]) => (schema as Schema).default === undefined)
       .map(([name]) => name);
@@ -162,6 +168,7 @@ export class Builder<Signatures extends { [Type in keyof Signatures]: Signature 
       nodes: Object.fromEntries(nodes),
       outputs: Object.fromEntries(outputs),
       ...(files.size > 0 && { files: Object.fromEntries(files) }),
+      ...(report.size > 0 && { report: Object.fromEntries(report) }),
     };
   }
 
@@ -172,9 +179,11 @@ export class Builder<Signatures extends { [Type in keyof Signatures]: Signature 
     this.#levels.at(-1)?.set(id, node);
   }
 
-  #put(part: 'params' | 'outputs' | 'files', name: string, value: Json): this {
+  #put(part: 'params' | 'outputs' | 'files' | 'report', name: string, value: Json): this {
     if (this.#parts[part].has(name))
-      throw new TypeError(`the pipeline already has "${name}" among its ${part}. Choose another name.`);
+      throw new TypeError(
+        `the pipeline already has "${name}" among its ${part === 'report' ? 'figures' : part}. Choose another name.`,
+      );
     this.#parts[part].set(name, value);
     return this;
   }

@@ -6,6 +6,7 @@ import { isRecord, mapValues } from './json.js';
 import { blame } from './load/blame.js';
 import { Problems } from './load/problems.js';
 import type { NodeContext, Values } from './node.js';
+import { isLazy } from './schema.js';
 
 let lastTurn: Promise<unknown> = Promise.resolve();
 
@@ -39,10 +40,11 @@ export function settingsOf({ type, settings }: GraphNode, values: ReadonlyMap<st
 }
 
 function checkOutputs({ type }: GraphNode, outputs: unknown): void {
-  for (const [name, { port }] of Object.entries(type.schema.outputs)) {
+  for (const [name, schema] of Object.entries(type.schema.outputs)) {
     const value = isRecord(outputs) ? outputs[name] : undefined;
     if (value === undefined) throw new Failure(`it returned no "${name}".`);
-    if (port === 'number' && value !== null && !Number.isFinite(value))
+    if (isLazy(schema)) continue;
+    if (schema.port === 'number' && value !== null && !Number.isFinite(value))
       throw new Failure(`its output "${name}" is not a finite number.`);
     try {
       arraysIn(value);

@@ -1,11 +1,12 @@
 /** Runs a graph in front of the cache, as a stream of events. */
-import { map, Observable } from 'rxjs';
+import { mergeMap, Observable } from 'rxjs';
 import type { Cache } from './cache/cache.js';
 import type { NodeEvent } from './events.js';
 import { type Entry, Execution, portKey, type Surroundings } from './execution.js';
-import { type Graph, type GraphNode, nodeOf, type Port, portsInto } from './graph.js';
+import { type Graph, type GraphNode, type Port, upstreamOf } from './graph.js';
 import { Spool } from './loop/frames.js';
 import { runLoop } from './loop/run.js';
+import { isLazy } from './schema.js';
 
 export interface ExecutionOptions {
   readonly cache: Cache | undefined;
@@ -20,8 +21,7 @@ function cacheAccess(graph: Graph, cache: Cache | undefined): Pick<Surroundings,
     recall: async (node, port) => (await cache?.get(portKey(node, port))) as Entry | undefined,
     async keep(node, { outputs, warnings }, seconds) {
       if (cache === undefined) return [];
-      // A series is made anew each time, from frames that are stored one by one.
-      const ports = Object.entries(node.type.schema.outputs).filter(([, { port }]) => port !== 'series');
+      const ports = Object.entries(node.type.schema.outputs).filter(([, schema]) => !isLazy(schema));
       const refusals = await Promise.all([
         ...ports.map(([port]) => cache.put(portKey(node, port), { value: outputs[port], warnings }, seconds)),
         cache.put(historyKey(graph, node), node.ingredients, seconds),
@@ -33,19 +33,20 @@ function cacheAccess(graph: Graph, cache: Cache | undefined): Pick<Surroundings,
 
 /** The loops whose frames the wanted ports depend on. */
 function filmedLoops(graph: Graph, wanted: readonly Port[]): Set<string> {
-  const ports = new Set(wanted);
-  for (const { node } of ports) for (const port of portsInto(nodeOf(graph, node))) ports.add(port);
+  const ports = upstreamOf(graph, wanted);
   return new Set([...ports].filter(({ schema }) => schema.port === 'series').map(({ node }) => node));
 }
 
-export type ExecutionEvent = NodeEvent | { readonly kind: 'values'; readonly values: readonly unknown[] };
-
-/** The events of the run, then the values of the wanted ports. Unsubscribing cancels it. */
-export function execute(
+/**
+ * The events of the run, then what `use` makes of the values of the wanted ports. Lazy values can be
+ * read until it is done. Unsubscribing cancels the run.
+ */
+export function execute<Ending>(
   graph: Graph,
   wanted: readonly Port[],
   { cache, threads }: ExecutionOptions,
-): Observable<ExecutionEvent> {
+  use: (values: readonly unknown[]) => Promise<Ending>,
+): Observable<NodeEvent | Ending> {
   return new Observable((subscriber) => {
     const cancellation = new AbortController();
     const spool = new Spool();
@@ -63,7 +64,6 @@ export function execute(
       ...cacheAccess(graph, cache),
       iterate: (node, inputs, context) => runLoop(stage, node, inputs, context),
     };
-    const last = (values: readonly unknown[]): ExecutionEvent => ({ kind: 'values', values });
-    return new Execution(around, wanted).values(wanted).pipe(map(last)).subscribe(subscriber);
+    return new Execution(around, wanted).values(wanted).pipe(mergeMap(use)).subscribe(subscriber);
   });
 }

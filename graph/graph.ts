@@ -1,4 +1,5 @@
 /** A pipeline after loading: flat, with parameters and choices settled, checked, and keyed. */
+import type { Json } from './json.js';
 import type { Item } from './load/item.js';
 import type { Definitions, NodeType, Values } from './node.js';
 import type { OutputSchema } from './schema.js';
@@ -52,6 +53,14 @@ export interface GraphNode {
   readonly loop?: Loop;
 }
 
+/** A parameter that has a value. */
+export interface BoundParam {
+  readonly name: string;
+  readonly value: Json;
+  readonly isDefault: boolean;
+  readonly description: string | undefined;
+}
+
 export interface Graph {
   /** The pipeline's name or path. */
   readonly name: string;
@@ -59,6 +68,9 @@ export interface Graph {
   readonly nodes: ReadonlyMap<string, GraphNode>;
   readonly outputs: ReadonlyMap<string, Port>;
   readonly files: ReadonlyMap<string, Port>;
+  /** The figures, by their titles. */
+  readonly report: ReadonlyMap<string, Port>;
+  readonly params: readonly BoundParam[];
 }
 
 export function nodeOf({ nodes }: Pick<Graph, 'nodes'>, id: string): GraphNode {
@@ -80,7 +92,7 @@ export function fillPorts(settings: Values, valueOf: (port: Port) => unknown): V
 }
 
 /** All that a node reads: for a loop, the inner ports too. */
-export function portsInto({ inputs, loop }: GraphNode): readonly Port[] {
+function portsInto({ inputs, loop }: GraphNode): readonly Port[] {
   if (loop === undefined) return inputs;
   const groups = [loop.next, loop.history, loop.outputs, loop.emit];
   return [
@@ -89,4 +101,22 @@ export function portsInto({ inputs, loop }: GraphNode): readonly Port[] {
     ...(loop.emitWhen ? [loop.emitWhen] : []),
     ...groups.flatMap((group) => Object.values(group)),
   ];
+}
+
+/** The ports, and all that they depend on. */
+export function upstreamOf(graph: Graph, wanted: readonly Port[]): Set<Port> {
+  const ports = new Set(wanted);
+  for (const { node } of ports) for (const port of portsInto(nodeOf(graph, node))) ports.add(port);
+  return ports;
+}
+
+/** Each pair of connected nodes once, by their index. */
+export function edgesOf({ nodes }: Graph): [from: number, to: number][] {
+  const ids = [...nodes.keys()];
+  return [...nodes.values()].flatMap((reader, to) =>
+    [...new Set(portsInto(reader).map(({ node }) => ids.indexOf(node)))].map((from): [number, number] => [
+      from,
+      to,
+    ]),
+  );
 }

@@ -39,6 +39,8 @@ export interface NodeType {
 export interface Library {
   /** The folder that holds its pipeline and case files. */
   readonly folder: string;
+  /** The folder that holds the report's script and style sheet. */
+  readonly viewer: string;
   readonly nodeTypes: ReadonlyMap<string, NodeType>;
   readonly fileSchemas: { readonly pipeline: Schema; readonly case: Schema; readonly loop: NodeSchema };
   /** What `"$ref": "standard/NAME"` stands for in a parameter. */

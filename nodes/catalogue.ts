@@ -18,7 +18,12 @@ import { bandNode } from './mesh/band.js';
 import { cubesNode } from './mesh/cubes.js';
 import { refineNode } from './mesh/refine.js';
 import { csvNode } from './output/csv.js';
+import { drawNode } from './output/draw.js';
 import { meshFileNode } from './output/mesh.js';
+import { plotNode } from './output/plot.js';
+import { plyNode } from './output/ply.js';
+import { pvdNode } from './output/pvd.js';
+import { viewNode } from './output/view.js';
 import { vtuNode } from './output/vtu.js';
 import { shapeNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
@@ -54,7 +59,12 @@ export const catalogue: readonly NodeType[] = [
   markNode,
   calculateNode,
   slopeNode,
+  drawNode,
   vtuNode,
+  plyNode,
+  pvdNode,
   meshFileNode,
   csvNode,
+  viewNode,
+  plotNode,
 ];

@@ -14,6 +14,7 @@ const load = createRequire(packageFile('dist/validators/'));
 
 export const library: Library = {
   folder: packageFile('pipelines'),
+  viewer: packageFile('dist'),
   nodeTypes: new Map(catalogue.map((type) => [type.type, type])),
   fileSchemas,
   standardParams,

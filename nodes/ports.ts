@@ -1,9 +1,11 @@
 import type { Series } from '../graph/loop/frames.js';
-import type { FileContent } from '../graph/study/files.js';
+import type { Figure } from '../graph/report/content.js';
+import type { FileContent, FileSet } from '../graph/study/files.js';
 import type { Matrix, Vector } from './assembly/layout.js';
 import type { Geometry } from './geometry/geometry.js';
 import type { Sketch } from './mesh/budget.js';
 import type { Mesh } from './mesh/mesh.js';
+import type { Drawing } from './output/drawing.js';
 import type { Peak } from './shape/peaks.js';
 import type { Shape } from './shape/shape.js';
 import type { Field, Space } from './space/space.js';
@@ -15,6 +17,9 @@ export interface Ports {
   readonly text: string;
   readonly json: unknown;
   readonly file: FileContent;
+  readonly files: FileSet;
+  readonly figure: Figure;
+  readonly drawing: Drawing;
   /** Rows with the same keys. */
   readonly table: readonly Readonly<Record<string, unknown>>[];
   readonly series: Series;

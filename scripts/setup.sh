@@ -10,13 +10,18 @@ else
   npm run --silent build
 fi
 
-if [ "${1:-}" = test ] && ! /usr/bin/python3 -c 'import vtkmodules.vtkIOXML, meshio' 2>/dev/null; then
+[ "${1:-}" = test ] || exit 0
+missing=
+/usr/bin/python3 -c 'import vtkmodules.vtkIOXML, meshio' 2>/dev/null || missing='python3-vtk9 python3-meshio'
+command -v chromium >/dev/null || missing="$missing chromium"
+
+if [ -n "$missing" ]; then
   if ! command -v apt-get >/dev/null; then
-    echo 'The tests read VTU files with VTK and meshio. Install both for /usr/bin/python3.' >&2
+    echo 'The tests need VTK and meshio for /usr/bin/python3, and chromium on the PATH. Install them.' >&2
     exit 1
   fi
   apt='env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600'
   [ "$(id -u)" = 0 ] || apt="sudo $apt"
   $apt update
-  $apt install -y --no-install-recommends python3-vtk9 python3-meshio >/dev/null
+  $apt install -y --no-install-recommends $missing >/dev/null
 fi

@@ -33,6 +33,7 @@ export type Draft =
 export interface Ends {
   readonly outputs: ReadonlyMap<string, Item | undefined>;
   readonly files: ReadonlyMap<string, Item | undefined>;
+  readonly report: ReadonlyMap<string, Item | undefined>;
 }
 
 interface Level {
@@ -70,7 +71,7 @@ export class Flattener {
     });
     const ends = (key: string): Ends['outputs'] =>
       new Map(entriesOf(childOf(root, key)).map(([name, item]) => [name, expander.expand(item)]));
-    return { outputs: ends('outputs'), files: ends('files') };
+    return { outputs: ends('outputs'), files: ends('files'), report: ends('report') };
   }
 
   private addNodes(nodes: Item | undefined, expander: Expander, level: Required<Level>): void {

@@ -12,6 +12,7 @@ import { resolveEdge, type Target } from './edges.js';
 import { type Ends, Flattener } from './flatten.js';
 import type { Item } from './item.js';
 import { closeLoop, loopsAround, STATE } from './loop.js';
+import { boundParams } from './params.js';
 import { Problems } from './problems.js';
 import { type Settled, settle } from './settings.js';
 
@@ -120,18 +121,20 @@ export function loadGraph(documents: Documents, document: Document, given: Item)
   }
   checkNodes(nodes, problems);
 
-  const portsOf = (items: Ends['outputs'], type?: string): Map<string, Port> => {
+  const portsOf = (items: Ends['outputs'], types?: readonly string[]): Map<string, Port> => {
     const ports = new Map<string, Port>();
     for (const [name, item] of items) {
       const target = item && targetOf(item);
       if (item === undefined || !(target instanceof Port)) continue;
       if (target.schema.port === 'series')
         problems.add(item.place, `"${name}": a series can only be read by a node. Connect it to one.`);
-      else if (type === undefined || target.schema.port === type) ports.set(name, target);
+      else if (types === undefined && target.schema.port === 'files')
+        problems.add(item.place, `"${name}": a set of files is no result. Move it to "files".`);
+      else if (types?.includes(target.schema.port) ?? true) ports.set(name, target);
       else
         problems.add(
           item.place,
-          `"${name}" takes an edge of type ${type}, but this one is of type ${target.schema.port}. Connect an output node.`,
+          `"${name}" takes an edge of type ${types?.[0]}, but this one is of type ${target.schema.port}. Connect an output node.`,
         );
     }
     return ports;
@@ -140,7 +143,9 @@ export function loadGraph(documents: Documents, document: Document, given: Item)
     name: document.name,
     nodes,
     outputs: portsOf(ends.outputs),
-    files: portsOf(ends.files, 'file'),
+    files: portsOf(ends.files, ['file', 'files']),
+    report: portsOf(ends.report, ['figure']),
+    params: boundParams(documents.library, document, given),
   };
   problems.throwIfAny();
   return graph;

@@ -1,4 +1,5 @@
 /** A pipeline's parameters: what it declares, and the values that they get. */
+import type { BoundParam } from '../graph.js';
 import { own } from '../json.js';
 import type { Library } from '../node.js';
 import { describeSchema, type Schema } from '../schema.js';
@@ -75,4 +76,15 @@ export function bindParams(library: Library, document: Document, given: Item, pr
     return validate(library, schema, named, {}, problems) ? named : broken(item.place);
   };
   return new Map([...params].map(([name, param]) => [name, bind(name, param)]));
+}
+
+/** The parameters that have a value, for a reader. */
+export function boundParams(library: Library, document: Document, given: Item): BoundParam[] {
+  return [...declaredParams(library, document)].flatMap(([name, { schema }]) => {
+    const chosen = childOf(given, name)?.value ?? undefined;
+    const value = chosen ?? schema.default;
+    return value === undefined
+      ? []
+      : [{ name, value, isDefault: chosen === undefined, description: schema.description }];
+  });
 }

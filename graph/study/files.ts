@@ -9,6 +9,12 @@ import { inputError, type Place } from '../load/item.js';
 /** What a port of type "file" carries: its content, whole or in consecutive parts. */
 export type FileContent = string | Uint8Array | readonly (string | Uint8Array)[];
 
+/** What a port of type "files" carries: a file that refers to others. Each is made only when its turn comes. */
+export interface FileSet {
+  /** The paths are relative to the folder, and the file called `name` comes last. */
+  readonly named: (name: string) => AsyncIterable<readonly [path: string, content: FileContent]>;
+}
+
 /** Refuses an unusable folder before anything is computed. */
 export function prepareFolder(folder: string, place: Place): void {
   try {

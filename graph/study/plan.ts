@@ -21,6 +21,8 @@ export interface PlannedRow {
   /** Rows with the same `series` differ only in `resolution`, and give orders of convergence. */
   readonly series: string;
   readonly resolution: number | undefined;
+  /** Whether the report shows its figures, graph and parameters. */
+  readonly isDetailed: boolean;
 }
 
 export interface PlannedStudy {
@@ -28,10 +30,17 @@ export interface PlannedStudy {
   readonly description: string | undefined;
   /** The outputs that its table shows; all if not given. */
   readonly show: readonly string[] | undefined;
+  /** The parameter that gives each row's `resolution`. */
+  readonly refine: string;
   readonly rows: readonly PlannedRow[];
 }
 
 export interface Plan {
+  /** The target's name, and what its file says of itself. */
+  readonly name: string;
+  readonly description: string | undefined;
+  /** As in the library. */
+  readonly viewer: string;
   /** Whether the result is a table of rows. */
   readonly isTable: boolean;
   readonly studies: readonly PlannedStudy[];
@@ -155,6 +164,7 @@ class StudyPlanner {
           folder: join(source.name ?? '', folderOf(axes, combination)),
           series: [source.name, ...combination.indices.filter((_, axis) => axis !== refinedAxis)].join(),
           resolution: typeof resolution === 'number' ? resolution : undefined,
+          isDetailed: false,
         },
       ];
     });
@@ -182,6 +192,7 @@ class StudyPlanner {
       name: source.name,
       description,
       show: source.field('show')?.value as string[] | undefined,
+      refine,
       rows: rows.map((row) => (hasOrder(row) ? row : withoutOrders(row))),
     };
   }
@@ -223,6 +234,29 @@ const withoutOrders = (row: PlannedRow): PlannedRow => ({
   expectations: row.expectations.filter(({ of }) => of !== 'order'),
 });
 
+const MOST_DETAILED = 12;
+
+/** The finest row of each study, then the second finest of each, and so on. Among equals, later rows come first. */
+export function rowsByRank(studies: readonly PlannedStudy[]): PlannedRow[] {
+  return studies
+    .flatMap(({ rows }) =>
+      rows
+        .toReversed()
+        .toSorted((a, b) => (b.resolution ?? 0) - (a.resolution ?? 0))
+        .map((row, rank) => ({ row, rank })),
+    )
+    .toSorted((a, b) => a.rank - b.rank)
+    .map(({ row }) => row);
+}
+
+function withDetails(studies: readonly PlannedStudy[]): PlannedStudy[] {
+  const chosen = new Set(rowsByRank(studies).slice(0, MOST_DETAILED));
+  return studies.map((study) => ({
+    ...study,
+    rows: study.rows.map((row) => ({ ...row, isDetailed: chosen.has(row) })),
+  }));
+}
+
 /** Throws an InputError with the mistakes of all rows. */
 export function planRun(documents: Documents, document: Document, overrides: Overrides): Plan {
   const problems = new Problems();
@@ -238,5 +272,13 @@ export function planRun(documents: Documents, document: Document, overrides: Ove
     studies.length !== 1 ||
     studies[0].name !== undefined ||
     Object.keys(studies[0].rows[0].params).length > 0;
-  return { isTable, studies, notes: [...notes] };
+  const description = childOf(document.root, 'description')?.value as string | undefined;
+  return {
+    name: document.name,
+    description,
+    viewer: documents.library.viewer,
+    isTable,
+    studies: withDetails(studies),
+    notes: [...notes],
+  };
 }

@@ -5,10 +5,10 @@ import { mapArrays } from '../cache/values.js';
 import { InputError, messageOf } from '../errors.js';
 import type { NodeEvent, NodeReport, Outputs, Row, RunEvent, RunResult } from '../events.js';
 import { type ExecutionOptions, execute } from '../execute.js';
-import type { Graph, Port } from '../graph.js';
-import { quote } from '../json.js';
+import type { Port } from '../graph.js';
+import { describeRow } from './cells.js';
 import { compare } from './expect.js';
-import { type FileContent, writeWhole } from './files.js';
+import { type FileContent, type FileSet, writeWhole } from './files.js';
 import type { Plan, PlannedRow } from './plan.js';
 
 export interface StudyOptions extends ExecutionOptions {
@@ -16,16 +16,13 @@ export interface StudyOptions extends ExecutionOptions {
   readonly out: string | undefined;
 }
 
-export const wantedPorts = (graph: Graph, out: string | undefined): Port[] => [
-  ...graph.outputs.values(),
-  ...(out === undefined ? [] : graph.files.values()),
-];
+/** The outputs, the files and the figures of a row, in this order. */
+export function wantedPorts({ graph, isDetailed }: PlannedRow, out: string | undefined): Port[] {
+  const written = [...graph.files.values(), ...(isDetailed ? graph.report.values() : [])];
+  return [...graph.outputs.values(), ...(out === undefined ? [] : written)];
+}
 
-export const describeRow = ({ study, params }: Pick<Row, 'study' | 'params'>): string =>
-  [
-    ...(study === undefined ? [] : [study]),
-    ...Object.entries(params).map(([name, value]) => `${name} = ${quote(value)}`),
-  ].join(', ');
+type RowEvent = Extract<RunEvent, { kind: 'row' }>;
 
 class StudyRun {
   private readonly planned: readonly PlannedRow[];
@@ -34,6 +31,8 @@ class StudyRun {
   private readonly nodes = new Map<string, NodeReport>();
   private readonly warnings: string[] = [];
   private readonly files: string[] = [];
+  private readonly figures = new Map<PlannedRow, readonly unknown[]>();
+  private readonly started = performance.now();
 
   constructor(
     private readonly plan: Plan,
@@ -51,11 +50,10 @@ class StudyRun {
   }
 
   private rowEvents(index: number): Observable<RunEvent> {
-    const { graph } = this.planned[index];
-    return execute(graph, wantedPorts(graph, this.options.out), this.options).pipe(
-      concatMap((event) =>
-        event.kind === 'values' ? this.complete(index, event.values) : of(this.note(index, event)),
-      ),
+    const row = this.planned[index];
+    const wanted = wantedPorts(row, this.options.out);
+    return execute(row.graph, wanted, this.options, (values) => this.complete(index, values)).pipe(
+      map((event) => (event.kind === 'row' ? event : this.note(index, event))),
       catchError((error: unknown) => {
         if (!this.plan.isTable) return throwError(() => error);
         // A row that fails spoils no other.
@@ -84,18 +82,14 @@ class StudyRun {
     return { kind, ...report };
   }
 
-  private async complete(index: number, values: readonly unknown[]): Promise<RunEvent> {
-    const { graph, folder, expectations } = this.planned[index];
+  private async complete(index: number, values: readonly unknown[]): Promise<RowEvent> {
+    const { graph, expectations } = this.planned[index];
     const { out, cache } = this.options;
     // The caller gets a copy, since the cache goes on serving the original.
     const outputs = Object.fromEntries(
       [...graph.outputs.keys()].map((name, i) => [name, mapArrays(values[i], (array) => array.slice())]),
     );
-    for (const [i, name] of out === undefined ? [] : [...graph.files.keys()].entries()) {
-      const path = join(out ?? '', folder, name);
-      await writeWhole(path, values[graph.outputs.size + i] as FileContent);
-      this.files.push(path);
-    }
+    if (out !== undefined) await this.writeRow(out, this.planned[index], values.slice(graph.outputs.size));
     await cache?.tidy();
     const orders = this.ordersOf(index, outputs);
     const checks = expectations.map((expectation) => compare(expectation, outputs, orders));
@@ -104,6 +98,24 @@ class StudyRun {
       ...(Object.keys(orders).length > 0 && { orders }),
       ...(checks.length > 0 && { checks }),
     });
+  }
+
+  private async write(path: string, content: FileContent): Promise<void> {
+    await writeWhole(path, content);
+    this.files.push(path);
+  }
+
+  /** `values` are the row's files, then its figures. */
+  private async writeRow(out: string, row: PlannedRow, values: readonly unknown[]): Promise<void> {
+    const { graph, folder } = row;
+    for (const [i, [name, { schema }]] of [...graph.files].entries()) {
+      const files =
+        schema.port === 'files'
+          ? (values[i] as FileSet).named(name)
+          : [[name, values[i] as FileContent] as const];
+      for await (const [path, content] of files) await this.write(join(out, folder, path), content);
+    }
+    this.figures.set(row, values.slice(graph.files.size));
   }
 
   /** log(e₀/e₁) / log(n₁/n₀) for the outputs that converge, against the last row of the same series. */
@@ -121,20 +133,27 @@ class StudyRun {
     return Object.fromEntries(orders.filter(([, order]) => Number.isFinite(order)));
   }
 
-  private record(index: number, outcome: Partial<Row>): RunEvent {
+  private record(index: number, outcome: Partial<Row>): RowEvent {
     const { study, params } = this.planned[index];
     const row = { ...(study !== undefined && { study }), params, ...outcome };
     this.rows.push(row);
     return { kind: 'row', row, index, count: this.planned.length };
   }
 
-  private finish(): Observable<RunResult> {
-    const { rows, refusals, warnings, files } = this;
-    if (refusals.length > 0 && refusals.length === rows.length) return throwError(() => refusals[0]);
-    const rest = { nodes: [...this.nodes.values()], warnings, files };
-    if (this.plan.isTable) return of({ outputs: {}, rows, ...rest });
+  private async finish(): Promise<RunResult> {
+    const { plan, rows, refusals, warnings, files, figures } = this;
+    if (refusals.length > 0 && refusals.length === rows.length) throw refusals[0];
+    const nodes = [...this.nodes.values()];
+    const { out } = this.options;
+    if (out !== undefined) {
+      const { closingFiles } = await import('../report/files.js');
+      const seconds = (performance.now() - this.started) / 1000;
+      for (const [path, content] of closingFiles({ plan, rows, nodes, warnings, figures, seconds }))
+        await this.write(join(out, path), content);
+    }
+    if (plan.isTable) return { outputs: {}, rows, nodes, warnings, files };
     const [{ outputs = {}, checks }] = rows;
-    return of({ outputs, ...(checks && { checks }), ...rest });
+    return { outputs, ...(checks && { checks }), nodes, warnings, files };
   }
 }
 

@@ -20,18 +20,22 @@ async function cellsOf(
 }
 
 export const meshFileNode = builtin('output.mesh', {
-  async compute({ mesh, arrays }, context) {
+  async compute({ mesh, arrays, compress }, context) {
     const cellArrays = Object.entries(arrays).map(([name, values]) => {
       requirePerCell(mesh, values, ['arrays', name]);
       return { name, components: 1, values: Float64Array.from(values) };
     });
     return {
-      file: await writeGrid(context, {
-        ...(await cellsOf(context, mesh)),
-        corners: cornersOf(mesh),
-        pointArrays: [],
-        cellArrays,
-      }),
+      file: await writeGrid(
+        context,
+        {
+          ...(await cellsOf(context, mesh)),
+          corners: cornersOf(mesh),
+          pointArrays: [],
+          cellArrays,
+        },
+        compress,
+      ),
     };
   },
 });

@@ -1,6 +1,6 @@
 /** Bundles the entry points. Loading RxJS and the others file by file would take longer than a small solve. */
 import { spawnSync } from 'node:child_process';
-import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { type BuildOptions, build } from 'esbuild';
 
 /** The licences of the packages whose code is in the bundle. */
@@ -43,6 +43,28 @@ await command();`;
   if (status !== 0) throw new Error(`The built command does not run:\n${stderr}`);
 }
 
+/** The script and the style sheet of report.html. Each report is a copy of them, so the script ends with their licences. */
+async function bundleViewer(): Promise<string[]> {
+  const { metafile } = await build({
+    entryPoints: [
+      { in: 'viewer/main.ts', out: 'viewer' },
+      { in: 'viewer/page.css', out: 'viewer' },
+    ],
+    outdir: 'dist',
+    bundle: true,
+    minify: true,
+    target: 'es2023',
+    loader: { '.woff2': 'dataurl' },
+    legalComments: 'none',
+    metafile: true,
+    logLevel: 'warning',
+  });
+  const inputs = Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs));
+  // A browser would drop carriage returns before it checks the script's hash.
+  appendFileSync('dist/viewer.js', `/*\n${notices(inputs).replaceAll('\r', '')}*/\n`);
+  return inputs;
+}
+
 export async function bundle(): Promise<void> {
   const banner = {
     js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
@@ -64,5 +86,8 @@ export async function bundle(): Promise<void> {
   });
   keepBytecode();
   chmodSync('dist/tracefem.js', 0o755);
-  writeFileSync('dist/THIRD-PARTY.txt', notices(Object.keys(metafile.inputs)));
+  writeFileSync(
+    'dist/THIRD-PARTY.txt',
+    notices([...Object.keys(metafile.inputs), ...(await bundleViewer())]),
+  );
 }

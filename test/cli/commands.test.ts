@@ -17,7 +17,7 @@ test('run prints a table, and writes files only with --out', () => {
   const { stdout } = tracefem(['run', ...SPHERE, '--set', 'cells=8', '--out', 'out', '--json'], cwd);
   const result = JSON.parse(stdout) as RunResult;
   expect(Object.keys(result)).toEqual(['outputs', 'nodes', 'warnings', 'files']);
-  expect(result.files).toEqual(['out/solution.vtu']);
+  expect([result.files[0], result.files.at(-1)]).toEqual(['out/solution.vtu', 'out/report.html']);
   expect(result.nodes).toContainEqual({ id: 'u', status: 'cached', seconds: expect.any(Number) });
 });
 

@@ -97,5 +97,7 @@ test('long studies run on request', async () => {
 test("each row has a folder of its own, whatever the user's values are", async () => {
   const out = folderWith();
   const { files } = await runCase({ over: { label: ['plain', '../up'] } }, { out });
-  expect(files).toEqual([join(out, 'label=plain/base.txt'), join(out, 'label#2/base.txt')]);
+  expect(files).toEqual(
+    ['label=plain/base.txt', 'label#2/base.txt', 'study.csv', 'report.html'].map((file) => join(out, file)),
+  );
 });

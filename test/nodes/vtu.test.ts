@@ -1,4 +1,3 @@
-import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { run } from '../../index.js';
 import { traced } from '../fixtures/graphs.js';
@@ -13,7 +12,6 @@ test('the file holds a closed, oriented torus with the solution on it', async ()
     out,
     cache: false,
   });
-  expect(readdirSync(out)).toEqual(['solution.vtu']);
   const { points, connectivity, pointData } = readVtu(files[0]);
 
   const largest = (of: (point: number[], i: number) => number): number =>
@@ -32,7 +30,8 @@ test('the file holds a closed, oriented torus with the solution on it', async ()
 test("the user's names stay text", async () => {
   const name = `a <b> & "c" 'ü'`;
   const { p, on } = traced({ cells: 6 });
-  p.file('named.vtu', p.add('vtu', 'output.vtu', { on, arrays: { [name]: 'x' } }).file);
+  const { drawing } = p.add('drawing', 'output.draw', { on, arrays: { [name]: 'x' } });
+  p.file('named.vtu', p.add('vtu', 'output.vtu', { drawing }).file);
   const { points, pointData } = readVtu((await run(p, { out: folderWith(), cache: false })).files[0]);
   expect(pointData).toEqual({ [name]: points.map(([x]) => x) });
 });
