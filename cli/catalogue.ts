@@ -62,7 +62,12 @@ export function documentSheet(documents: Documents, document: Document): Sheet {
     return {
       name,
       description: descriptionOf(document),
-      sections: { Parameters: params, Outputs: names('outputs'), Files: names('files') },
+      sections: {
+        Parameters: params,
+        Outputs: names('outputs'),
+        Files: names('files'),
+        Figures: names('report'),
+      },
     };
   }
   const use = childOf(root, 'use');

@@ -4,7 +4,7 @@ import type { Cache } from './cache/cache.js';
 import type { NodeEvent } from './events.js';
 import { type Entry, Execution, portKey, type Surroundings } from './execution.js';
 import { type Graph, type GraphNode, type Port, upstreamOf } from './graph.js';
-import { Spool } from './loop/frames.js';
+import { frameKeys, Spool, storedSeries } from './loop/frames.js';
 import { runLoop } from './loop/run.js';
 import { isLazy } from './schema.js';
 
@@ -18,12 +18,19 @@ export const historyKey = (graph: Graph, node: GraphNode): string => `last/${gra
 
 function cacheAccess(graph: Graph, cache: Cache | undefined): Pick<Surroundings, 'recall' | 'keep'> {
   return {
-    recall: async (node, port) => (await cache?.get(portKey(node, port))) as Entry | undefined,
+    async recall(node, port) {
+      const entry = (await cache?.get(portKey(node, port))) as Entry | undefined;
+      if (!cache || !entry || node.type.schema.outputs[port].port !== 'series') return entry;
+      const value = await storedSeries(cache, entry.value as string[]);
+      return value && { ...entry, value };
+    },
     async keep(node, { outputs, warnings }, seconds) {
       if (cache === undefined) return [];
-      const ports = Object.entries(node.type.schema.outputs).filter(([, schema]) => !isLazy(schema));
       const refusals = await Promise.all([
-        ...ports.map(([port]) => cache.put(portKey(node, port), { value: outputs[port], warnings }, seconds)),
+        ...Object.entries(node.type.schema.outputs).flatMap(([port, schema]) => {
+          const value = isLazy(schema) ? frameKeys.get(outputs[port] as object) : outputs[port];
+          return value === undefined ? [] : cache.put(portKey(node, port), { value, warnings }, seconds);
+        }),
         cache.put(historyKey(graph, node), node.ingredients, seconds),
       ]);
       return refusals.filter((refusal) => refusal !== undefined);

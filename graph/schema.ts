@@ -48,7 +48,7 @@ export function childSchema(schema: Schema, key: string): Schema {
 
 export const portsOf = (schema: Schema): readonly string[] => [schema.port ?? []].flat();
 
-/** Values of these types are read piece by piece while the run lasts. They are made anew in each run, and never stored. */
+/** Values of these types are read piece by piece while the run lasts. They are no plain data. */
 export const isLazy = ({ port }: OutputSchema): boolean => port === 'series' || port === 'files';
 
 /** Whether only an edge may stand here. */

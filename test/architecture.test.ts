@@ -27,6 +27,13 @@ test.each([
   expect(importsIn(folder).filter(({ to }) => ![folder, ...allowed].includes(to[0]))).toEqual([]);
 });
 
+test('the viewer takes only the types of its content from the other folders', () => {
+  const foreign = importsIn('viewer').filter(({ to }) => to[0] !== 'viewer');
+  expect(new Set(foreign.map(({ to }) => to.join('/')))).toEqual(
+    new Set(['graph/report/content.js', 'nodes/output/scene.js']),
+  );
+});
+
 test('a stage imports only from the stages above it', () => {
   const staged = importsIn('nodes').filter(
     ({ from, to }) => from.length > 2 && to.length > 2 && to[0] === 'nodes',

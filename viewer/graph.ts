@@ -92,9 +92,9 @@ function picture(whole: ShownGraph, longest: number): SVGElement {
 
 export function graphPanel(graph: ShownGraph): HTMLElement {
   const { nodes } = graph;
-  // A loop's time is that of its inner nodes.
+  // A loop's time is that of its inner nodes, and its state has none.
   const slowest = nodes
-    .filter(({ status, type }) => status === 'computed' && type !== 'loop')
+    .filter(({ status, type }) => status === 'computed' && type !== 'loop' && type !== 'state')
     .toSorted((a, b) => b.seconds - a.seconds);
   const longest = Math.max(
     1e-9,

@@ -40,8 +40,32 @@ export class Spool {
   };
 }
 
+function seriesOf(readers: readonly (() => Promise<unknown>)[]): Series {
+  return {
+    length: readers.length,
+    async *[Symbol.asyncIterator]() {
+      for (const read of readers) {
+        const frame = await read();
+        if (frame === undefined)
+          throw new Failure('a frame was removed from the cache during the run. Run it again.');
+        yield frame as Values;
+      }
+    },
+  };
+}
+
+/** The keys of each series whose frames are all in the cache. They are what is stored of it. */
+export const frameKeys = new WeakMap<object, readonly string[]>();
+
+/** Nothing if a frame is lost or damaged. */
+export async function storedSeries(cache: Cache, keys: readonly string[]): Promise<Series | undefined> {
+  for (const key of keys) if ((await cache.read(key)) === undefined) return undefined;
+  return seriesOf(keys.map((key) => () => cache.read(key)));
+}
+
 export class Film {
   private readonly readers: (() => Promise<unknown>)[] = [];
+  private readonly keys: string[] = [];
 
   constructor(
     private readonly cache: Cache | undefined,
@@ -52,23 +76,15 @@ export class Film {
   async add(key: string, make: () => Promise<Values>): Promise<void> {
     const { cache } = this;
     const frame = (await cache?.read(key)) === undefined ? await make() : undefined;
-    if (cache && (frame === undefined || (await cache.write(key, frame)) === undefined))
+    if (cache && (frame === undefined || (await cache.write(key, frame)) === undefined)) {
       this.readers.push(() => cache.read(key));
-    else this.readers.push(await this.spool.write(frame ?? {}));
+      this.keys.push(key);
+    } else this.readers.push(await this.spool.write(frame ?? {}));
   }
 
   series(): Series {
-    const { readers } = this;
-    return {
-      length: readers.length,
-      async *[Symbol.asyncIterator]() {
-        for (const read of readers) {
-          const frame = await read();
-          if (frame === undefined)
-            throw new Failure('a frame was removed from the cache during the run. Run it again.');
-          yield frame as Values;
-        }
-      },
-    };
+    const series = seriesOf(this.readers);
+    if (this.keys.length === series.length) frameKeys.set(series, this.keys);
+    return series;
   }
 }

@@ -19,10 +19,12 @@ function lineOf(rows: readonly Measured[], output: string): Line {
   const order = rows.at(-1)?.orders?.[output];
   return {
     name: describeRow({ params: Object.fromEntries(shared) }) || output,
-    points: rows.flatMap(({ resolution, outputs }) => {
-      const error = outputs?.[output];
-      return typeof error === 'number' ? [[resolution, error] as const] : [];
-    }),
+    points: rows
+      .flatMap(({ resolution, outputs }) => {
+        const error = outputs?.[output];
+        return typeof error === 'number' ? [[resolution, error] as const] : [];
+      })
+      .toSorted(([a], [b]) => a - b),
     ...(order !== undefined && { remark: `order ${order.toFixed(2)}` }),
   };
 }

@@ -6,19 +6,39 @@ import { POSITION } from '../../numerics/formula/formula.js';
 import { meaning } from '../../numerics/formula/meaning.js';
 import { parse } from '../../numerics/formula/syntax.js';
 import { entries } from '../../numerics/formula/tensor.js';
+import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { FormReader } from '../assembly/form.js';
 import { isField } from '../assembly/scope.js';
 import { sketchReader } from '../assembly/sketch.js';
 import { builtin } from '../builtin.js';
 import { degreeOf } from '../geometry/geometry.js';
-import { sampleAt } from '../geometry/sample.js';
+import { type Sites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { blaming } from '../shape/shape.js';
-import type { NamedArray } from './drawing.js';
 import { tessellate } from './tessellation.js';
 
 const readArray = (reader: FormReader, name: string, text: string): Expr[] =>
   blaming(['arrays', name], () => entries(meaning(parse(text), reader.scopes.of())));
+
+/** In one sweep, so that what the groups share, such as the nearest point of the shape, is computed once. */
+async function sampleTogether(
+  team: Team,
+  { chart }: FormReader,
+  sites: Sites,
+  groups: readonly (readonly Expr[])[],
+): Promise<Float64Array[]> {
+  const expressions = groups.flat();
+  const all = await sampleAt(team, chart, sites, expressions);
+  const arrays = groups.map(({ length }) => new Float64Array(sites.cells.length * length));
+  await inSlices(team, sites.cells.length, (from, to) => {
+    let column = 0;
+    groups.forEach(({ length }, k) => {
+      for (let c = 0; c < length; c++, column++)
+        for (let i = from; i < to; i++) arrays[k][i * length + c] = all[i * expressions.length + column];
+    });
+  });
+  return arrays;
+}
 
 function numbersOf(list: unknown, name: string, count: number): number[] {
   const numbers = Array.from((list ?? []) as ArrayLike<unknown>);
@@ -49,27 +69,29 @@ export const drawNode = builtin('output.draw', {
     const degree = Math.max(degreeOf(on), ...drawn.map(({ space }) => space.degree));
     const { sites, triangles } = await tessellate(context, on, degree);
 
-    const sample = async (from: FormReader, name: string, text: string): Promise<NamedArray> => {
-      const expressions = readArray(from, name, text);
-      return {
-        name,
-        components: expressions.length,
-        values: await sampleAt(context, from.chart, sites, expressions),
-      };
-    };
-    const arrays = [];
-    for (const [name, text] of Object.entries(texts)) arrays.push(await sample(reader, name, text));
+    const read = Object.entries(texts).map(([name, text]) => readArray(reader, name, text));
+    const [points, ...sampled] = await sampleTogether(context, reader, sites, [POSITION, ...read]);
+    const arrays = Object.keys(texts).map((name, i) => ({
+      name,
+      components: read[i].length,
+      values: sampled[i],
+    }));
     const frames = [];
     for (const [i, [name, field]] of Object.entries(fields).entries()) {
-      const array = await sample(new FormReader({ on, with: { field }, definitions }), name, 'field');
-      frames.push({ ...array, labels: mapValues(lists, (list) => list[i]) });
+      const own = new FormReader({ on, with: { field }, definitions });
+      const values = await sampleAt(context, own.chart, sites, readArray(own, name, 'field'));
+      frames.push({
+        name,
+        components: field.space.components,
+        values,
+        labels: mapValues(lists, (list) => list[i]),
+      });
     }
     const gappy = [...frames, ...arrays].filter(({ values }) => !values.every(Number.isFinite));
     if (gappy.length > 0)
       context.warn(
         `at some points of the drawing there is no finite value of ${gappy.map(({ name }) => `"${name}"`).join(', ')}.`,
       );
-    const points = await sampleAt(context, reader.chart, sites, POSITION);
     return { drawing: { points, triangles, arrays, frames } };
   },
 });

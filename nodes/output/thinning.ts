@@ -121,7 +121,7 @@ function contract(triangles: Int32Array, owners: Int32Array): Omit<Thinned, 'spa
   return { kept: kept.subarray(0, count), triangles: corners.subarray(0, length) };
 }
 
-/** At most `most` points. A reach r leaves about one point in 3r². */
+/** At most `most` points. A reach r leaves about one point in 0.8 + 6r². */
 export async function thin(team: Team, drawing: Drawing, most: number): Promise<Thinned> {
   const { points, triangles, arrays } = drawing;
   const count = points.length / 3;
@@ -138,7 +138,7 @@ export async function thin(team: Team, drawing: Drawing, most: number): Promise<
       spacing,
     };
   const musts = extremesOf(arrays).slice(0, most / 10);
-  for (let reach = Math.sqrt(count / most / 3); ; ) {
+  for (let reach = Math.sqrt((count / most - 0.8) / 5.5); ; ) {
     const thinned = contract(triangles, await cluster(team, points, adjacency, musts, reach));
     if (thinned.kept.length <= most) return { ...thinned, spacing };
     reach *= 1.05 * Math.sqrt(thinned.kept.length / most);

@@ -1,6 +1,6 @@
 /** The two ways in which VTK's XML files hold an array, both in base64. Sizes take 8 bytes. */
 import { promisify } from 'node:util';
-import { deflate } from 'node:zlib';
+import { constants, deflate } from 'node:zlib';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 
 const BLOCK_BYTES = 2 ** 20;
@@ -34,13 +34,15 @@ export async function encodePlain(team: Team, data: ArrayBufferView): Promise<Ui
 export async function encodeCompressed(team: Team, data: ArrayBufferView): Promise<Uint8Array[]> {
   const bytes = bytesOf(data);
   const count = Math.ceil(bytes.length / BLOCK_BYTES);
+  // Doubles seldom repeat, and searching for that would triple the time.
+  const strategy = data instanceof Float64Array ? constants.Z_RLE : constants.Z_DEFAULT_STRATEGY;
   const blocks: Uint8Array[] = [];
   let next = 0;
   const work = async (): Promise<void> => {
     for (let i = next++; i < count; i = next++) {
       team.signal.throwIfAborted();
       const block = bytes.subarray(i * BLOCK_BYTES, (i + 1) * BLOCK_BYTES);
-      blocks[i] = await promisify(deflate)(block, { level: 1, chunkSize: block.length + 1024 });
+      blocks[i] = await promisify(deflate)(block, { level: 1, strategy, chunkSize: block.length + 1024 });
     }
   };
   await Promise.all(Array.from({ length: team.threads }, work));

@@ -11,7 +11,7 @@ import {
   Vector3,
 } from 'three';
 
-const WANTED = 1100;
+const WANTED = 1000;
 
 /** Points no closer to each other than `gap`. Places lie in the unit ball. */
 function scatter(places: ArrayLike<number>, gap: number): number[] {
@@ -61,23 +61,25 @@ export class Arrows extends Group {
     | { readonly places: ArrayLike<number>; readonly gap: number; readonly points: number[] }
     | undefined;
 
-  /** A vector of length `greatest` gets the longest arrow. */
-  show(places: ArrayLike<number>, vectors: Float64Array | undefined, greatest: number): void {
+  /** Returns the length of a vector that gets the longest arrow: `common`, or else the greatest that is drawn. */
+  show(places: ArrayLike<number>, vectors: Float64Array | undefined, common: number | undefined): number {
     for (const child of this.children) if (child instanceof InstancedMesh) child.dispose();
     this.clear();
-    if (vectors === undefined) return;
+    if (vectors === undefined) return 0;
     if (this.spots?.places !== places) {
       const gap = Math.max(0.01, 0.1 * Math.sqrt(scatter(places, 0.1).length / WANTED));
       this.spots = { places, gap, points: scatter(places, gap) };
     }
     const { gap, points } = this.spots;
     const along = new Vector3(0, 1, 0);
-    const poses = points.flatMap((i) => {
-      const vector = new Vector3().fromArray(vectors, 3 * i).divideScalar(greatest);
+    const drawn = points.map((i) => new Vector3().fromArray(vectors, 3 * i));
+    const greatest = common ?? Math.max(0, ...drawn.map(({ x, y, z }) => Math.hypot(x, y, z) || 0));
+    const poses = points.flatMap((i, k) => {
+      const vector = drawn[k].divideScalar(greatest);
       const length = vector.length();
       if (!(length > 1e-3)) return [];
       const turn = new Quaternion().setFromUnitVectors(along, vector.normalize());
-      const [size, girth] = [1.5 * gap * length, 1.5 * gap * length ** 0.75];
+      const [size, girth] = [1.9 * gap * length, 1.6 * gap * length ** 0.6];
       return [
         new Matrix4().compose(new Vector3().fromArray(places, 3 * i), turn, new Vector3(girth, size, girth)),
       ];
@@ -87,5 +89,6 @@ export class Arrows extends Group {
       poses.forEach((pose, i) => mesh.setMatrixAt(i, pose));
       this.add(mesh);
     }
+    return greatest;
   }
 }

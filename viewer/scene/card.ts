@@ -75,14 +75,17 @@ class Presenter {
         controls.map.value,
         chosen,
       );
-    const longest = vector ? rangeOver((each) => vectorsOf(each)[arrows].norms)[1] : 0;
+    const common =
+      vector && controls.commonScale.checked
+        ? rangeOver((each) => vectorsOf(each)[arrows].norms)[1]
+        : undefined;
 
     model.show(
       geometry,
       values && scale && { values, range: quantity.range, scale, hasContours: controls.contours.checked },
     );
     model.edges.visible = controls.edges.checked;
-    model.arrows.show(model.places, vectors, longest);
+    const longest = model.arrows.show(model.places, vectors, common);
     if (this.isFirst) stage.reset();
     this.isFirst = false;
     stage.show({

@@ -22,6 +22,7 @@ void main() {
 const SURFACE = `
 uniform sampler2D colours;
 uniform vec2 toColour, toContour;
+uniform float pixelRatio;
 varying float share;
 varying vec3 seen, direction;
 void main() {
@@ -29,8 +30,8 @@ void main() {
   vec3 colour = share < -1.0 ? vec3(0.76, 0.79, 0.83) : texture2D(colours, vec2((0.5 + 255.0 * t) / 256.0, 0.5)).rgb;
 
   float band = toContour.x + toContour.y * share;
-  float slope = length(vec2(dFdx(band), dFdy(band)));
-  float line = slope > 0.0 ? 1.0 - smoothstep(0.3, 1.2, abs(band - round(band)) / slope) : 0.0;
+  float slope = pixelRatio * length(vec2(dFdx(band), dFdy(band)));
+  float line = slope > 0.0 ? 1.0 - smoothstep(0.2, 1.0, abs(band - round(band)) / slope) : 0.0;
   vec3 ink = vec3(dot(colour, vec3(0.3, 0.6, 0.1)) > 0.3 ? 0.05 : 1.0);
   colour = mix(colour, ink, 0.45 * line * (1.0 - smoothstep(0.2, 0.5, slope)));
 
@@ -38,9 +39,9 @@ void main() {
   vec3 n = dot(direction, direction) > 0.01 ? normalize(direction) : facet;
   if (dot(n, facet) < 0.0) n = -n;
   vec3 eye = normalize(-seen), lamp = normalize(vec3(-0.45, 0.65, 0.62));
-  float light = 0.5 + 0.3 * max(dot(n, lamp), 0.0) + 0.27 * sqrt(max(dot(n, eye), 0.0));
-  float gloss = 0.1 * pow(max(dot(n, normalize(lamp + eye)), 0.0), 48.0);
-  gl_FragColor = vec4(colour * light + gloss, 1.0);
+  float light = 0.52 + 0.27 * max(dot(n, lamp), 0.0) + 0.21 * sqrt(max(dot(n, eye), 0.0));
+  float gloss = 0.07 * pow(max(dot(n, normalize(lamp + eye)), 0.0), 48.0);
+  gl_FragColor = vec4(mix(colour * light, vec3(1.0), 1.5 * gloss), 1.0);
 }`;
 
 /** Places lie in the unit ball, so with 2 added they are never the 0 of the background. */
@@ -57,6 +58,7 @@ export class SurfaceMaterial extends ShaderMaterial {
     colours: { value: null as Texture | null },
     toColour: { value: new Vector2() },
     toContour: { value: new Vector2() },
+    pixelRatio: { value: 1 },
   };
 
   constructor() {

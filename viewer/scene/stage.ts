@@ -117,11 +117,15 @@ export class Stage {
       : { place: new Vector3().fromArray(found).subScalar(2), level: found[3] };
   }
 
-  /** What the stage shows, at a higher resolution. */
+  /** What the stage shows, at a higher resolution and without the empty room at its sides. */
   snapshot(): HTMLCanvasElement {
-    const [width, height] = this.size;
+    const [{ places }, [whole, height], point] = [this.model, this.size, new Vector3()];
+    let reach = 0;
+    for (let i = 0; i < places.length; i += 3)
+      reach = Math.max(reach, Math.abs(point.fromArray(places, i).project(this.camera).x));
+    const width = Math.min(whole, Math.max(1.5 * height, 1.1 * reach * whole));
     const pen = slide(width, height);
-    this.render(pen.canvas.width / width);
+    this.render(pen.canvas.width / width, width);
     pen.drawImage(this.canvas, 0, 0, width, height);
     drawLegend(pen, width, height, this.legend, this.camera.quaternion);
     this.redraw();
@@ -135,7 +139,7 @@ export class Stage {
       this.isDue = false;
       if (this.removal.aborted) return;
       const [[width, height], zoom] = [this.size, Math.min(devicePixelRatio, 2)];
-      this.render(zoom);
+      this.render(zoom, width);
       Object.assign(this.overlay, { width: zoom * width, height: zoom * height });
       const pen = this.overlay.getContext('2d') as CanvasRenderingContext2D;
       pen.scale(zoom, zoom);
@@ -151,11 +155,17 @@ export class Stage {
     camera.setViewOffset(...this.size, left, top + LEGEND_HEIGHT / 2, width, height);
   }
 
-  private render(zoom: number): void {
-    const { renderer, canvas } = this;
-    const [width, height] = this.size.map((length) => Math.round(zoom * length));
-    if (canvas.width !== width || canvas.height !== height) renderer.setSize(width, height, false);
-    this.aim(0, 0, ...this.size);
+  /** Draws so much of the stage's width, about its middle. */
+  private render(zoom: number, width: number): void {
+    const {
+      renderer,
+      canvas,
+      size: [whole, height],
+    } = this;
+    const [columns, rows] = [Math.round(zoom * width), Math.round(zoom * height)];
+    if (canvas.width !== columns || canvas.height !== rows) renderer.setSize(columns, rows, false);
+    this.aim((whole - width) / 2, 0, width, height);
+    this.model.surface.material.uniforms.pixelRatio.value = zoom;
     renderer.setClearColor('#ffffff', 1);
     renderer.render(this.model, this.camera);
   }
