@@ -11,11 +11,11 @@ export interface Ruler {
 const ticksAt = (values: readonly number[]): Ruler['ticks'] =>
   values.map((value) => ({ value, text: shortNumber(value, 10) }));
 
-/** Powers of ten if there are enough of them, and else their multiples by 2 and 5 too. */
+/** Powers of ten, and where they are few, their multiples by 2 and 5 too. */
 function logarithmicTicks(low: number, high: number, most: number): Ruler['ticks'] {
   const [first, last] = [Math.ceil(Math.log10(low)), Math.floor(Math.log10(high))];
   const exponents = Array.from({ length: last - first + 2 }, (_, i) => first - 1 + i);
-  if (last - first >= 1) {
+  if (last - first >= 2 || (last > first && 3 * Math.log10(high / low) > most)) {
     const stride = Math.ceil((last - first + 1) / most);
     return exponents
       .slice(1)

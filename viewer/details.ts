@@ -7,8 +7,9 @@ import { plotCard } from './plot.js';
 import { sceneCard } from './scene/card.js';
 import { grid, outputTable, paramTable } from './tables.js';
 
-function figureCard({ title, body }: Titled<Figure>, removal: AbortSignal): HTMLElement {
-  if (body?.kind === 'scene') return sceneCard(title, body as Scene, removal);
+const isScene = ({ body }: Titled<Figure>): boolean => body?.kind === 'scene';
+
+function flatCard({ title, body }: Titled<Figure>): HTMLElement {
   if (body?.kind === 'plot') return plotCard(title, body as Plot);
   return card('plot', title, [], note('This figure is of an unknown kind.'));
 }
@@ -19,10 +20,11 @@ export const detailParts = (
   removal: AbortSignal,
 ): Child[] => [
   ...notes.map(note),
+  ...figures.filter(isScene).map(({ title, body }) => sceneCard(title, body as Scene, removal)),
   html(
     'div',
     { class: 'tiles' },
-    ...figures.map((figure) => figureCard(figure, removal)),
+    ...figures.filter((figure) => !isScene(figure)).map(flatCard),
     ...tables.map(({ title, body }) => card('table', title, [], grid(body))),
   ),
   html(

@@ -3,10 +3,10 @@ import type { NodeReport, Outputs } from '../events.js';
 import { edgesOf, type Graph, upstreamOf } from '../graph.js';
 import { isRecord, type Json } from '../json.js';
 import { STATE } from '../load/loop.js';
-import { describeRow, format, historyErrors, outputCells } from '../study/cells.js';
+import { describeRow, format, historyErrors, MAX_ENTRIES, outputCells } from '../study/cells.js';
 import { rowsByRank } from '../study/plan.js';
 import type { Cells, Details, Figure, ShownGraph, ShownNode, Titled } from './content.js';
-import type { RunRecord } from './record.js';
+import { type RunRecord, titleOf } from './record.js';
 import { spread } from './spread.js';
 
 const MOST_TABLE_ROWS = 200;
@@ -37,13 +37,21 @@ function shownGraph(graph: Graph, reports: readonly NodeReport[]): ShownGraph {
   return { nodes: shown, edges: edgesOf({ ...graph, nodes }) };
 }
 
+/** A table's rows, or those of a list that is too long for one cell. */
+function rowsIn(value: unknown): readonly Outputs[] {
+  if (!Array.isArray(value)) return [];
+  if (value.every(isRecord)) return value;
+  return value.length > MAX_ENTRIES ? value.map((entry: unknown) => ({ value: entry })) : [];
+}
+
 function tablesOf(graph: Graph, outputs: Outputs = {}): Titled<Cells>[] {
-  return Object.entries(outputs).flatMap(([name, table]) => {
-    if (!Array.isArray(table) || table.length === 0 || !table.every(isRecord)) return [];
+  return Object.entries(outputs).flatMap(([name, value]) => {
+    const table = rowsIn(value);
+    if (table.length === 0) return [];
     const [titles, errors] = [Object.keys(table[0]), historyErrors(graph, name)];
     const rows = spread(table.length, MOST_TABLE_ROWS).map((i) => [
       String(i),
-      ...titles.map((title) => format(table[i][title], errors.has(title), 6)),
+      ...titles.map((title) => format(table[i][title], errors.has(title), 7)),
     ]);
     const share = rows.length < table.length ? `, ${rows.length} of ${table.length} rows` : '';
     return [{ title: name + share, body: [['', ...titles], ...rows] }];
@@ -79,7 +87,7 @@ export function detailsOf({ plan, rows, nodes, figures }: RunRecord): Details[] 
     return {
       row: index,
       label: describeRow(row),
-      pipeline: graph.name,
+      pipeline: titleOf(graph.name),
       figures: fits ? own : [],
       outputs: outputCells({ ...study, show: undefined }, row),
       tables: tablesOf(graph, row.outputs),

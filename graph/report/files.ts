@@ -4,13 +4,17 @@ import type { Outputs, Row } from '../events.js';
 import { isRecord } from '../json.js';
 import { shortfalls, studyCells } from '../study/cells.js';
 import { csvOf } from '../study/csv.js';
+import type { PlannedStudy } from '../study/plan.js';
 import type { Content } from './content.js';
 import { convergencePlots } from './convergence.js';
 import { detailsOf } from './details.js';
 import { pageOf } from './page.js';
-import { type RunRecord, rowsOf } from './record.js';
+import { type RunRecord, titleOf } from './record.js';
 
 const MOST_MESSAGES = 200;
+
+const rowsOf = ({ rows }: RunRecord, { name }: PlannedStudy): Row[] =>
+  rows.filter(({ study }) => study === name);
 
 /** A list gets a column for each entry, as in "values[0]". Tables, meshes and their like get none. */
 function columnsOf(name: string, value: unknown): [string, unknown][] {
@@ -40,7 +44,7 @@ function contentOf(record: RunRecord): Content {
   const { plan, rows, warnings, seconds } = record;
   const checks = rows.flatMap((row) => row.checks ?? []);
   return {
-    name: plan.name,
+    name: titleOf(plan.name),
     description: plan.description,
     date: new Date().toISOString(),
     seconds,

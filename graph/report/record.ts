@@ -1,5 +1,6 @@
+import { basename } from 'node:path';
 import type { NodeReport, Row } from '../events.js';
-import type { Plan, PlannedRow, PlannedStudy } from '../study/plan.js';
+import type { Plan, PlannedRow } from '../study/plan.js';
 
 /** A finished run. `rows` has an entry for each row of the plan. */
 export interface RunRecord {
@@ -12,5 +13,5 @@ export interface RunRecord {
   readonly seconds: number;
 }
 
-export const rowsOf = ({ rows }: RunRecord, { name }: PlannedStudy): Row[] =>
-  rows.filter(({ study }) => study === name);
+/** A report is passed on, so a file is named without its folders. */
+export const titleOf = (name: string): string => (name.endsWith('.json') ? basename(name, '.json') : name);

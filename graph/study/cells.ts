@@ -4,7 +4,7 @@ import type { Graph } from '../graph.js';
 import { isRecord, quote } from '../json.js';
 import type { PlannedStudy } from './plan.js';
 
-const MAX_ENTRIES = 8;
+export const MAX_ENTRIES = 8;
 
 /** An error is shown with four digits, any other number with ten. */
 export function format(value: unknown, isError = false, digits = 10): string {

@@ -231,7 +231,9 @@ const ADAPTIVE = {
 
 test('a killed run goes on from its cache, and ends with the same bits', async () => {
   const folder = folderWith(ADAPTIVE);
-  const child = spawn(process.execPath, [COMMAND, 'run', 'case.json', '--cache', 'cache'], { cwd: folder });
+  const child = spawn(process.execPath, [COMMAND, 'run', 'case.json', '--cache', 'cache', '--out', 'a'], {
+    cwd: folder,
+  });
   let printed = '';
   child.stdout.on(
     'data',

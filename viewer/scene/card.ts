@@ -119,6 +119,5 @@ export function sceneCard(title: string, scene: Scene, removal: AbortSignal): HT
     button('PNG', () => downloadPng(title, stage.snapshot())),
   ];
   const element: HTMLElement = card('scene', title, buttons, stage.element, controls.element, footnote);
-  void document.fonts.ready.then(() => stage.redraw());
   return element;
 }

@@ -46,9 +46,7 @@ export class Controls {
       value: start,
       'aria-label': 'Frame',
     });
-    const position = html('span', { class: 'position' });
     const update = (): Promise<void> => {
-      position.textContent = `${this.slider.valueAsNumber + 1} / ${frames.length}`;
       this.slider.setAttribute('aria-valuetext', captionOf(frames[this.slider.valueAsNumber]));
       return apply();
     };
@@ -68,7 +66,8 @@ export class Controls {
     this.element = html(
       'div',
       { class: 'controls' },
-      hasFrames && html('div', { class: 'frames' }, play, this.slider, position),
+      hasFrames &&
+        html('div', { class: 'frames' }, play, this.slider, html('span', {}, `${frames.length} frames`)),
       hasFields && labelled('Field', this.field),
       vectors.length > 0 && labelled('Arrows', this.arrows),
       hasFields && labelled('Colours', this.map),

@@ -52,6 +52,7 @@ export class Stage {
     this.controls.addEventListener('change', () => this.redraw());
     this.controls.addEventListener('start', () => (this.isMoved = true));
     canvas.addEventListener('webglcontextrestored', () => this.redraw());
+    document.fonts.addEventListener('loadingdone', () => this.redraw(), { signal: removal });
     const observer = new ResizeObserver(() => (this.isMoved ? this.redraw() : this.reset()));
     observer.observe(this.element);
     removal.addEventListener('abort', () => {
