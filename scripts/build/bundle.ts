@@ -59,7 +59,7 @@ async function bundleViewer(): Promise<string[]> {
     metafile: true,
     logLevel: 'warning',
   });
-  const inputs = Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs));
+  const inputs = Object.keys(metafile.inputs);
   // A browser would drop carriage returns before it checks the script's hash.
   appendFileSync('dist/viewer.js', `/*\n${notices(inputs).replaceAll('\r', '')}*/\n`);
   return inputs;

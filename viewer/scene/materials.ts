@@ -39,7 +39,7 @@ void main() {
   vec3 n = dot(direction, direction) > 0.01 ? normalize(direction) : facet;
   if (dot(n, facet) < 0.0) n = -n;
   vec3 eye = normalize(-seen), lamp = normalize(vec3(-0.45, 0.65, 0.62));
-  float light = 0.52 + 0.27 * max(dot(n, lamp), 0.0) + 0.21 * sqrt(max(dot(n, eye), 0.0));
+  float light = 0.52 + 0.2 * max(dot(n, lamp), 0.0) + 0.29 * sqrt(max(dot(n, eye), 0.0));
   float gloss = 0.07 * pow(max(dot(n, normalize(lamp + eye)), 0.0), 48.0);
   gl_FragColor = vec4(mix(colour * light, vec3(1.0), 1.5 * gloss), 1.0);
 }`;
