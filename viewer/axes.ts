@@ -49,7 +49,9 @@ export function rulerOf(
   }
   const margin = high > low ? (high / low) ** 0.06 : 2;
   const place = scaleLog([low / margin, high * margin], pixels);
-  const isSparse = distinct.every((value, i) => i === 0 || place(value) - place(distinct[i - 1]) > 44);
+  const isSparse = distinct.every(
+    (value, i) => i === 0 || place(value) - place(distinct[i - 1]) > 12 + 8 * shortNumber(value, 10).length,
+  );
   return {
     place,
     ticks: atValues && isSparse ? ticksAt(distinct) : logarithmicTicks(low / margin, high * margin, most),
