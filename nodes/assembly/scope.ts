@@ -10,7 +10,6 @@ import {
 } from '../../numerics/formula/meaning.js';
 import { FormulaError } from '../../numerics/formula/syntax.js';
 import {
-  cross,
   entries,
   IDENTITY,
   mapEntries,
@@ -27,7 +26,7 @@ import { type Data, readData } from '../shape/from-file.js';
 import { levelsetOf, type Shape } from '../shape/shape.js';
 
 import { cellNodeCountOf, type Field } from '../space/space.js';
-import { atPoint, footPoint } from '../transfer/extension.js';
+import { atPoint, footInBox, footPoint } from '../transfer/extension.js';
 import { ALGEBRA, calculus } from './functions.js';
 import { cellSizeOf, type Layout } from './layout.js';
 
@@ -90,7 +89,7 @@ export class Scopes {
 
   /** The scope under an integral or, without a measure, at a point of the surface. */
   of(measure?: MeasureName): Scope {
-    return this.onSide(measure, measure !== undefined && MEASURES[measure].facets ? undefined : 0);
+    return this.onSide(measure, measure !== undefined && MEASURES[measure].hasJumps ? undefined : 0);
   }
 
   /** On a facet, `side` is only known inside jump and avg. */
@@ -101,9 +100,11 @@ export class Scopes {
         ? refuse(`"${name}" has two values in an integral over ${measure}. Put it inside jump(…) or avg(…).`)
         : () => value(side);
     const normal = sided('n', (known) => chart.frame(known).normal);
-    const facetOnly = (name: string, wanted: MeasureName, value: (offset: number) => Tensor): Name => [
+    const onlyIn = (wanted: readonly MeasureName[], name: string, value: Name[1]): Name => [
       name,
-      measure === wanted ? value : refuse(`"${name}" has a meaning only in an integral over ${wanted}.`),
+      measure !== undefined && wanted.includes(measure)
+        ? value
+        : refuse(`"${name}" has a meaning only in an integral over ${wanted.join(' or ')}.`),
     ];
     const names: Name[] = [
       ...normalNames(normal),
@@ -114,17 +115,13 @@ export class Scopes {
             ? times(0.5, add(chart.frame(0).size, chart.frame(1).size))
             : chart.frame(side).size,
       ],
-      facetOnly('nf', 'df', () => unit(multiply(chart.frame(0).cofactor, chart.symbols.direction(0)))),
-      facetOnly(
+      onlyIn(['df'], 'nf', () => unit(multiply(chart.frame(0).cofactor, chart.symbols.direction(0)))),
+      onlyIn(
+        ['de', 'dr'],
         'm',
-        'de',
-        sided('m', (known) =>
-          cross(
-            unit(multiply(chart.frame(known).jacobian, chart.symbols.direction(known))),
-            chart.frame(known).normal,
-          ),
-        ),
+        sided('m', (known) => chart.conormal(measure === 'dr' ? 0 : known)),
       ),
+      onlyIn(['dr'], 'hr', () => chart.rimWidth()),
       ...this.fields.map(
         ([name, field]): Name => [
           name,
@@ -145,11 +142,18 @@ export class Scopes {
         const [a, b] = [0, 1].map((each) => meaning(call.args[0], this.onSide(measure, each)));
         return pairwise(a, b, call.offset, combine);
       };
+    const wide = (call: Call): Tensor => {
+      if (measure !== 'dr')
+        throw new FormulaError('wide has a meaning only in an integral over dr.', call.offset);
+      requireArguments(call, 1);
+      return meaning(call.args[0], this.onSide(measure, 1));
+    };
     return this.scope(names, [
       ...calculus((roots) => chart.gradients(roots), normal),
       ['jump', across(sub)],
       ['avg', across((a, b) => times(0.5, add(a, b)))],
-      ['extend', (call) => this.extend(call, measure === 'dx' || measure === 'df' ? 2 : 1)],
+      ['wide', wide],
+      ['extend', (call) => this.extend(call, measure)],
     ]);
   }
 
@@ -176,7 +180,7 @@ export class Scopes {
 
   /** The argument is read on the exact surface, with its normal, and taken at the foot of each point.
    * The discrete surface is so near that one Newton step finds it. */
-  private extend(call: Call, steps: 1 | 2): Tensor {
+  private extend(call: Call, measure: MeasureName | undefined): Tensor {
     requireArguments(call, 1);
     if (this.context.shape === undefined)
       throw new FormulaError('extend needs the exact surface. Give the node a "shape".', call.offset);
@@ -193,7 +197,12 @@ export class Scopes {
       ),
     );
     const value = meaning(call.args[0], exact);
-    const extended = atPoint(entries(value), footPoint(levelset, this.chart.frame().size, steps));
+    const { size } = this.chart.frame();
+    const foot =
+      measure === 'dr'
+        ? footInBox(levelset, size, this.context.on.mesh.box)
+        : footPoint(levelset, size, measure === 'dx' || measure === 'df' ? 2 : 1);
+    const extended = atPoint(entries(value), foot);
     return mapEntries(value, (_, i) => extended[i]);
   }
 
