@@ -22,6 +22,7 @@ import { meshFileNode } from './output/mesh.js';
 import { vtuNode } from './output/vtu.js';
 import { shapeNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
+import { eigenNode } from './solve/eigen.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { pickNode } from './space/pick.js';
@@ -46,6 +47,7 @@ export const catalogue: readonly NodeType[] = [
   matrixNode,
   vectorNode,
   solveNode,
+  eigenNode,
   integrateNode,
   volumeNode,
   errorsNode,
