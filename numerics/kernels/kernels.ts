@@ -92,6 +92,18 @@ export interface Kernels {
   packRows(size: number, start: Address, stride: number, pivots: number, from: number, to: number): void;
   sweepForward(size: number, packed: Address, pivots: number, rows: number, x: Address): void;
   sweepBackward(size: number, packed: Address, pivots: number, rows: number, x: Address): void;
+  sweepBundleForward(packed: Address, pivots: number, rows: number, x: Address): void;
+  sweepBundleBackward(packed: Address, pivots: number, rows: number, x: Address): void;
+  addToBundle(
+    y: Address,
+    rows: number,
+    a: Address,
+    stride: number,
+    step: number,
+    x: Address,
+    depth: number,
+    factor: number,
+  ): void;
 
   multiplyRows(
     starts: Address,

@@ -10,3 +10,6 @@ export const COLUMN_BYTES = 2112;
 /** Where the stages of a program leave values for each other, and how many there may be for a pair of points. */
 export const HANDOVER_START = 65_536;
 export const HANDOVER_VALUES = 512;
+
+/** The vectors in a bundle. They are interleaved, so a row of a bundle fills one cache line. */
+export const BUNDLE = 8;

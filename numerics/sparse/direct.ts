@@ -83,18 +83,13 @@ async function polish(
 /**
  * `pins` holds one unknown of each part on which constants are in the kernel. Doubling its diagonal
  * entry makes the matrix definite, and leaves a consistent system the solution that is zero there.
- * Returns nothing if the matrix is indefinite, or in single precision too ill-conditioned.
  */
-export async function solveDirectly(
+export async function factorPinned(
   team: Team,
-  system: System,
+  { matrix, summary: { diagonal } }: Pick<System, 'matrix' | 'summary'>,
   { analysis, schedule }: FactorPlan,
   pins: readonly number[],
-): Promise<Solution | undefined> {
-  const {
-    matrix,
-    summary: { diagonal },
-  } = system;
+): Promise<Factor | undefined> {
   const floor = 1e-6 * largest(diagonal);
   const [shifts, scales] = [sharedFloat64(diagonal.length), sharedFloat64(diagonal.length)];
   for (let i = 0; i < scales.length; i++) scales[i] = 1 / Math.sqrt(Math.abs(diagonal[i]) + floor);
@@ -103,11 +98,21 @@ export async function solveDirectly(
     for (const pin of pins) shifts[pin] = diagonal[pin];
     return factorise(team, { matrix, shifts, scales }, analysis, schedule);
   };
-  const isSingle = analysis.size === 4;
   // A matrix that is only semidefinite has pivots that are round-off. A slight shift lifts them, and refinement undoes it.
-  const factor = (await attempt(0)) ?? (isSingle ? undefined : await attempt(1e-13));
+  return (await attempt(0)) ?? (analysis.size === 4 ? undefined : await attempt(1e-13));
+}
+
+/** Returns nothing if the matrix is indefinite, or in single precision too ill-conditioned. */
+export async function solveDirectly(
+  team: Team,
+  system: System,
+  plan: FactorPlan,
+  pins: readonly number[],
+): Promise<Solution | undefined> {
+  const isSingle = plan.analysis.size === 4;
+  const factor = await factorPinned(team, system, plan, pins);
   if (factor === undefined) return undefined;
-  const operator = bindOperator(matrix);
+  const operator = bindOperator(system.matrix);
   const solution = await refine(team, system, operator, async (r, target) => ({
     x: await (isSingle ? polish(team, operator, factor, r, target, system) : solveFactored(team, factor, r)),
     iterations: 0,

@@ -90,13 +90,12 @@ export interface Iterating {
   readonly linear?: Transfer;
 }
 
-/** Returns nothing if multigrid finds the matrix indefinite. */
-export async function solveIteratively(
+/** Sets up the preconditioner once, for any number of right sides. Returns nothing if multigrid finds the matrix indefinite. */
+export async function iterativeSolver(
   team: Team,
-  system: System,
+  { matrix, summary }: Pick<System, 'matrix' | 'summary'>,
   { method, maxIterations, guess, linear }: Iterating,
-): Promise<Solution | undefined> {
-  const { matrix, summary } = system;
+): Promise<((system: System) => Promise<Solution>) | undefined> {
   const operator = bindOperator(matrix);
   const negligible = 1e-15 * largest(summary.diagonal);
   if (method !== 'multigrid') setScales(operator, summary.diagonal, () => negligible);
@@ -104,12 +103,25 @@ export async function solveIteratively(
     method === 'multigrid' ? await buildHierarchy(team, operator, matrix, summary, linear) : method;
 
   if (preconditioner === undefined) return undefined;
-  return refine(
-    team,
-    system,
-    operator,
-    (r, target, spent) =>
-      conjugateGradients(team, operator, r, { preconditioner, target, maxIterations: maxIterations - spent }),
-    guess,
-  );
+  return (system) =>
+    refine(
+      team,
+      system,
+      operator,
+      (r, target, spent) =>
+        conjugateGradients(team, operator, r, {
+          preconditioner,
+          target,
+          maxIterations: maxIterations - spent,
+        }),
+      guess,
+    );
+}
+
+export async function solveIteratively(
+  team: Team,
+  system: System,
+  iterating: Iterating,
+): Promise<Solution | undefined> {
+  return (await iterativeSolver(team, system, iterating))?.(system);
 }

@@ -4,3 +4,4 @@ export * from './precision';
 export * from './math';
 export { multiplyRows, relaxRows } from './sparse';
 export { cutCells } from './cut';
+export { addToBundle, sweepBundleBackward, sweepBundleForward } from './bundle';

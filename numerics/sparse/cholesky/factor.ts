@@ -1,5 +1,6 @@
 /** The storage of a Cholesky factor: one piece for each job of the schedule, in as many arenas as it takes. */
 import { Arena, aligned } from '../../kernels/arena.js';
+import { BUNDLE } from '../../kernels/layout.js';
 import { type Analysis, borderOf, entriesOf, pivotsOf } from './analysis.js';
 import type { Schedule } from './schedule.js';
 
@@ -12,7 +13,7 @@ export interface Piece {
   readonly arena: number;
   /** The packed panels, one after the other, with the reciprocals of L's diagonal. */
   readonly values: Float64Array | Float32Array;
-  /** Room for one front's part of a vector. */
+  /** Room for one front's part of a vector, or of a bundle. */
   readonly vector: Float64Array;
 }
 
@@ -38,7 +39,7 @@ export function allocateFactor(
       entries += entriesOf(analysis, front);
       rows = Math.max(rows, pivotsOf(analysis, front) + borderOf(analysis, front));
     }
-    const bytes = aligned(analysis.size * entries) + aligned(8 * rows);
+    const bytes = aligned(analysis.size * entries) + aligned(8 * BUNDLE * rows);
     if (sizes[sizes.length - 1] + bytes > arenaBytes) sizes.push(0);
     sizes[sizes.length - 1] += bytes;
     return { first, last, isShared, arena: sizes.length - 1, entries, rows };
@@ -47,7 +48,7 @@ export function allocateFactor(
   const pieces = planned.map(({ entries, rows, ...piece }) => ({
     ...piece,
     values: arenas[piece.arena][analysis.size === 4 ? 'float32' : 'float64'](entries),
-    vector: arenas[piece.arena].float64(rows),
+    vector: arenas[piece.arena].float64(BUNDLE * rows),
   }));
   return { analysis, scales, memories: arenas.map(({ memory }) => memory), pieces };
 }

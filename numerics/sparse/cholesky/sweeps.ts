@@ -1,6 +1,6 @@
 /** Solves L Lᵀ x = b. Subtrees sweep in parallel, and the few fronts above them in turn. */
 import { Arena, addressOf } from '../../kernels/arena.js';
-import { sharedFloat64 } from '../../parallel/shared.js';
+import { sharedCopy, sharedFloat64 } from '../../parallel/shared.js';
 import { defineTask } from '../../parallel/task.js';
 import { inParallel, type Team } from '../../parallel/team.js';
 import { borderOf, entriesOf, pivotsOf } from './analysis.js';
@@ -10,14 +10,17 @@ interface SweepData {
   readonly factor: Factor;
   /** The pieces, subtrees first. */
   readonly sequence: readonly number[];
+  /** The numbers in a row: 1 for a vector, or those of a bundle. */
+  readonly width: number;
   /** By position: b, then L⁻¹b, then the solution. */
   readonly x: Float64Array;
   /** What the forward sweep of each piece adds to the positions of its border, laid out like the borders. */
   readonly spills: Float64Array;
 }
 
-/** target[at + k - from] = source[places[k]], for k from `from` to `to`. */
+/** Row at + k - from of the target becomes row places[k] of the source, for k from `from` to `to`. */
 function gather(
+  width: number,
   target: Float64Array,
   at: number,
   source: Float64Array,
@@ -25,11 +28,13 @@ function gather(
   from: number,
   to: number,
 ): void {
-  for (let k = from; k < to; k++) target[at + k - from] = source[places[k]];
+  for (let k = from; k < to; k++)
+    for (let j = 0; j < width; j++) target[width * (at + k - from) + j] = source[width * places[k] + j];
 }
 
 /** The reverse, which adds. */
 function scatter(
+  width: number,
   source: Float64Array,
   at: number,
   target: Float64Array,
@@ -37,11 +42,12 @@ function scatter(
   from: number,
   to: number,
 ): void {
-  for (let k = from; k < to; k++) target[places[k]] += source[at + k - from];
+  for (let k = from; k < to; k++)
+    for (let j = 0; j < width; j++) target[width * places[k] + j] += source[width * (at + k - from) + j];
 }
 
-function clear(target: Float64Array, places: Int32Array, from: number, to: number): void {
-  for (let k = from; k < to; k++) target[places[k]] = 0;
+function clear(width: number, target: Float64Array, places: Int32Array, from: number, to: number): void {
+  for (let k = from; k < to; k++) for (let j = 0; j < width; j++) target[width * places[k] + j] = 0;
 }
 
 function copy(target: Float64Array, at: number, source: Float64Array, from: number, count: number): void {
@@ -62,7 +68,7 @@ function takeUp(
   }
 }
 
-const sweepTask = defineTask('sweeps', ({ factor, sequence, x, spills }: SweepData) => {
+const sweepTask = defineTask('sweeps', ({ factor, sequence, width, x, spills }: SweepData) => {
   const { analysis, memories, pieces } = factor;
   const { size, pivotStarts, borderStarts, borders } = analysis;
   const kernels = memories.map((memory) => Arena.kernelsOn(memory));
@@ -78,62 +84,62 @@ const sweepTask = defineTask('sweeps', ({ factor, sequence, x, spills }: SweepDa
       ) {
         const pivots = pivotsOf(analysis, front);
         const rows = pivots + borderOf(analysis, front);
-        takeUp(vector, x, pending, pivotStarts[front], pivots);
-        vector.fill(0, pivots, rows);
-        kernels[arena].sweepForward(size, packed, pivots, rows, addressOf(vector));
-        copy(x, pivotStarts[front], vector, 0, pivots);
-        scatter(vector, pivots, pending, borders, borderStarts[front], borderStarts[front + 1]);
+        takeUp(vector, x, pending, width * pivotStarts[front], width * pivots);
+        vector.fill(0, width * pivots, width * rows);
+        if (width === 1) kernels[arena].sweepForward(size, packed, pivots, rows, addressOf(vector));
+        else kernels[arena].sweepBundleForward(packed, pivots, rows, addressOf(vector));
+        copy(x, width * pivotStarts[front], vector, 0, width * pivots);
+        scatter(width, vector, pivots, pending, borders, borderStarts[front], borderStarts[front + 1]);
       }
-      gather(spills, borderStarts[last], pending, borders, borderStarts[last], borderStarts[last + 1]);
-      clear(pending, borders, borderStarts[last], borderStarts[last + 1]);
+      gather(width, spills, borderStarts[last], pending, borders, borderStarts[last], borderStarts[last + 1]);
+      clear(width, pending, borders, borderStarts[last], borderStarts[last + 1]);
     },
     backward(chunk: number, args: Float64Array): void {
       const { first, last, arena, values, vector } = pieces[sequence[args[0] + chunk]];
       for (let front = last, packed = addressOf(values) + values.byteLength; front >= first; front--) {
         const pivots = pivotsOf(analysis, front);
         packed -= size * entriesOf(analysis, front);
-        copy(vector, 0, x, pivotStarts[front], pivots);
-        gather(vector, pivots, x, borders, borderStarts[front], borderStarts[front + 1]);
-        kernels[arena].sweepBackward(
-          size,
-          packed,
-          pivots,
-          pivots + borderOf(analysis, front),
-          addressOf(vector),
-        );
-        copy(x, pivotStarts[front], vector, 0, pivots);
+        copy(vector, 0, x, width * pivotStarts[front], width * pivots);
+        gather(width, vector, pivots, x, borders, borderStarts[front], borderStarts[front + 1]);
+        const rows = pivots + borderOf(analysis, front);
+        if (width === 1) kernels[arena].sweepBackward(size, packed, pivots, rows, addressOf(vector));
+        else kernels[arena].sweepBundleBackward(packed, pivots, rows, addressOf(vector));
+        copy(x, width * pivotStarts[front], vector, 0, width * pivots);
       }
     },
   };
 });
 
-function multiplyEntries(values: Float64Array, factors: Float64Array): Float64Array {
-  for (let i = 0; i < values.length; i++) values[i] *= factors[i];
+function scaleRows(width: number, values: Float64Array, factors: Float64Array): Float64Array {
+  for (let i = 0; i < factors.length; i++)
+    for (let j = 0; j < width; j++) values[width * i + j] *= factors[i];
   return values;
 }
 
+/** `b` is a vector or, if the factor is in double precision, a bundle. */
 export function solveFactored(team: Team, factor: Factor, b: Float64Array): Promise<Float64Array> {
   const { analysis, scales, pieces } = factor;
   const { borders, borderStarts, rowAt, positionOf } = analysis;
+  const width = b.length / scales.length;
   const indices = [...pieces.keys()];
   const subtrees = indices.filter((i) => !pieces[i].isShared);
   const sequence = [...subtrees, ...indices.filter((i) => pieces[i].isShared)];
   const [x, spills, scaled] = [
     sharedFloat64(b.length),
-    sharedFloat64(borders.length),
-    multiplyEntries(b.slice(), scales),
+    sharedFloat64(width * borders.length),
+    scaleRows(width, sharedCopy(b), scales),
   ];
-  gather(x, 0, scaled, rowAt, 0, b.length);
-  return inParallel(team, sweepTask, { factor, sequence, x, spills }, async (loop) => {
+  gather(width, x, 0, scaled, rowAt, 0, scales.length);
+  return inParallel(team, sweepTask, { factor, sequence, width, x, spills }, async (loop) => {
     await loop('forward', subtrees.length, 0);
     for (let i = 0; i < sequence.length; i++) {
       if (i >= subtrees.length) await loop('forward', 1, i);
       const { last } = pieces[sequence[i]];
-      scatter(spills, borderStarts[last], x, borders, borderStarts[last], borderStarts[last + 1]);
+      scatter(width, spills, borderStarts[last], x, borders, borderStarts[last], borderStarts[last + 1]);
     }
     for (let i = sequence.length - 1; i >= subtrees.length; i--) await loop('backward', 1, i);
     await loop('backward', subtrees.length, 0);
-    gather(scaled, 0, x, positionOf, 0, b.length);
-    return multiplyEntries(scaled, scales);
+    gather(width, scaled, 0, x, positionOf, 0, scales.length);
+    return scaleRows(width, scaled, scales);
   });
 }
