@@ -1,6 +1,7 @@
 /** The values of a field at the points of the discrete surface that are nearest to given ones. */
 import { Failure } from '../../graph/errors.js';
 import { POSITION } from '../../numerics/formula/formula.js';
+import type { Vector } from '../../numerics/formula/tensor.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { largest } from '../../numerics/vector.js';
@@ -10,6 +11,7 @@ import { isImplicit } from '../geometry/geometry.js';
 import { emptySites, type Sites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { planBatch } from '../space/batch-plan.js';
+import type { Field } from '../space/space.js';
 import { ImplicitLocator } from './locate-implicit.js';
 import { MappedLocator } from './locate-mapped.js';
 import { CellTree, type Point } from './nearest.js';
@@ -48,19 +50,30 @@ async function nearestSites(team: Team, chart: Chart, probes: readonly Point[]):
   return sites;
 }
 
+const isField = (given: Field | Readonly<Record<string, Field>>): given is Field =>
+  given.values instanceof Float64Array;
+
 export const probeNode = builtin('probe', {
   async compute({ on, field, points: probes }, context) {
-    requireMesh(on.mesh, field.space.mesh, ['field']);
+    const isSingle = isField(field);
+    const fields = isSingle ? [field] : Object.values(field);
+    for (const { space } of fields) requireMesh(on.mesh, space.mesh, ['field']);
     if (probes.length === 0) return { values: [], points: [] };
-    const chart = new Chart(on);
-    const expressions = [...POSITION, ...chart.symbols.field(field, 0)];
-    const all = await sampleAt(context, chart, await nearestSites(context, chart, probes), expressions);
-    const rows = probes.map((_, i) => [
-      ...all.subarray(i * expressions.length, (i + 1) * expressions.length),
-    ]);
+    const sites = await nearestSites(context, new Chart(on), probes);
+    const rowsOf = async (expressionsOn: (chart: Chart) => Vector): Promise<number[][]> => {
+      const chart = new Chart(on);
+      const expressions = expressionsOn(chart);
+      const all = await sampleAt(context, chart, sites, expressions);
+      return probes.map((_, i) => [...all.subarray(i * expressions.length, (i + 1) * expressions.length)]);
+    };
+    const columns: (number | number[])[][] = [];
+    for (const each of fields) {
+      const rows = await rowsOf(({ symbols }) => symbols.field(each, 0));
+      columns.push(rows.map((row) => (row.length === 1 ? row[0] : row)));
+    }
     return {
-      values: rows.map((row) => (row.length === 4 ? row[3] : row.slice(3))),
-      points: rows.map((row) => row.slice(0, 3)),
+      values: isSingle ? columns[0] : probes.map((_, i) => columns.map((column) => column[i])),
+      points: await rowsOf(() => POSITION),
     };
   },
 });
