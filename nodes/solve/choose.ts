@@ -37,7 +37,7 @@ function firstMethod({ solver, semidefinite }: Choice, { trial, hasJumps, entrie
     : 'cholesky';
 }
 
-const isScalar = (spaces: readonly Pick<Sketch, 'components'>[]): boolean =>
+export const isScalar = (spaces: readonly Pick<Sketch, 'components'>[]): boolean =>
   spaces.length === 1 && spaces[0].components === 1;
 
 /** Nested dissection on a band of tetrahedra: a fit to the single-precision factor and its workspace on the torus, slightly low. */
@@ -56,7 +56,7 @@ export function checkFactorMemory(matrix: Sketch, choice: Omit<Choice, 'guess'>)
 }
 
 /** Three coordinates for each unknown. */
-function pointsOf(layout: Layout): Float64Array {
+export function pointsOf(layout: Layout): Float64Array {
   const spaces = Object.values(layout);
   if (spaces.length === 1 && spaces[0].components === 1) return spaces[0].points;
   const all = sharedFloat64(3 * unknownsOf(layout));
