@@ -1,20 +1,23 @@
 /** Keeps a deformation from folding cells. */
 import { div } from '../../numerics/formula/expression.js';
+import { BATCH_POINTS } from '../../numerics/kernels/layout.js';
 import { sharedUint8 } from '../../numerics/parallel/shared.js';
 import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/parallel/task.js';
 import { inParallel, type Team } from '../../numerics/parallel/team.js';
 
 import { chunksOf } from '../mesh/colouring.js';
 import { cellCountOf } from '../mesh/mesh.js';
-import { Batch } from '../space/batch.js';
+import { Batch, type Domain, everyCell } from '../space/batch.js';
 import { type BatchPlan, planBatch } from '../space/batch-plan.js';
-import { elementSize } from '../space/element.js';
+import { elementSize, nodeIndices } from '../space/element.js';
 import { Chart } from './frame.js';
 import type { MappedGeometry } from './geometry.js';
 import { MEASURES } from './measures.js';
 
-/** The least share of its volume that the deformation may leave to any part of a cell. */
-const LEAST_VOLUME = 0.1;
+/** The least share of its volume that the deformation may leave to a cell, at the points of the default rules and elsewhere. */
+const [LEAST_VOLUME, LEAST_ANYWHERE] = [0.1, 0.05];
+/** A volume that varies less than this over those points cannot fall to zero between them. */
+const EVEN = 0.2;
 
 interface FoldData {
   readonly plan: BatchPlan;
@@ -25,33 +28,65 @@ interface FoldData {
   readonly flags: Uint8Array;
 }
 
+/**
+ * Points all over the reference cell, in batches. They crowd towards its faces and corners, where the rules have
+ * none and polynomials swing most, and lie closer than the nodes of the determinant, whose degree is 3(k - 1).
+ */
+function closeGrid(degree: number): Domain[] {
+  const steps = 3 * degree;
+  const points = nodeIndices(4, steps).map((index) => {
+    const weights = index.map((i) => Math.sin((Math.PI * i) / (2 * steps)) ** 1.5);
+    const total = weights.reduce((sum, weight) => sum + weight);
+    return [...weights.slice(1).map((weight) => weight / total), 0];
+  });
+  return Array.from({ length: Math.ceil(points.length / BATCH_POINTS) }, (_, i) =>
+    everyCell(points.slice(BATCH_POINTS * i, BATCH_POINTS * (i + 1)).flat()),
+  );
+}
+
 const foldTask = defineTask('find-folds', ({ plan, geometry, degree, chunks, flags }: FoldData, scratch) => {
-  const domains = [
+  const [least, most] = [new Float64Array(chunks.size), new Float64Array(chunks.size)];
+  /** Widens the range of the volume in each of some cells, whose chunk starts at `start`. */
+  const gaugeOn = (domain: Domain): ((start: number, from: number, to: number) => void) => {
+    const batch = new Batch(plan, scratch);
+    const [volume] = batch.outputs();
+    return (start, from, to) =>
+      batch.sweep(domain, from, to, (first) => {
+        for (let item = 0, point = 0, i = first - start; item < batch.itemCount; item++, i++) {
+          for (; point < batch.starts[item + 1]; point++) {
+            if (!(volume[point] >= least[i])) least[i] = Math.min(least[i], volume[point]);
+            if (volume[point] > most[i]) most[i] = volume[point];
+          }
+        }
+      });
+  };
+  const rules = [
     MEASURES.dx.domain(2 * degree, geometry, undefined),
     MEASURES.ds.domain(2 * degree + 2, geometry, undefined),
-  ];
-  const batches = domains.map(() => new Batch(plan, scratch));
+  ].map(gaugeOn);
+  let grids: typeof rules | undefined;
   return {
     inspect(chunk: number): void {
       const [from, to] = [chunkStart(chunks, chunk), chunkStart(chunks, chunk + 1)];
       if (!flags.subarray(from, to).includes(1)) return;
-      flags.fill(0, from, to);
-      batches.forEach((batch, i) => {
-        const [volume] = batch.outputs();
-        batch.sweep(domains[i], from, to, (first) => {
-          for (let item = 0, point = 0; item < batch.itemCount; item++) {
-            for (; point < batch.starts[item + 1]; point++)
-              if (!(volume[point] > LEAST_VOLUME)) flags[first + item] = 1;
-          }
-        });
-      });
+      least.fill(Infinity);
+      most.fill(0);
+      for (const gauge of rules) gauge(from, from, to);
+      for (let cell = from, i = 0; cell < to; cell++, i++) {
+        if (flags[cell] === 0) continue;
+        flags[cell] = Number(!(least[i] > LEAST_VOLUME));
+        if (flags[cell] === 1 || most[i] - least[i] < EVEN * least[i]) continue;
+        grids ??= closeGrid(degree).map(gaugeOn);
+        for (const gauge of grids) gauge(from, cell, cell + 1);
+        flags[cell] = Number(!(least[i] > LEAST_ANYWHERE));
+      }
     },
   };
 });
 
 /**
- * Shrinks, in place, the displacement at the nodes of every cell that is nearly folded at a point
- * of the default quadrature rules. Returns a cell for which that was needed, or -1.
+ * Shrinks, in place, the displacement at the nodes of every cell that is nearly folded.
+ * Returns a cell for which that was needed, or -1.
  */
 export async function unfold(team: Team, geometry: Required<MappedGeometry>): Promise<number> {
   const { space, values } = geometry.displacement;
