@@ -18,6 +18,7 @@ export class Gauge {
   private readonly bending: Pointwise;
   private readonly centres = [0, 1, 2].map(() => new Float64Array(BATCH_POINTS));
   readonly normals = [0, 1, 2].map(() => new Float64Array(BATCH_POINTS));
+  private readonly slopes = new Float64Array(BATCH_POINTS);
   private readonly steps = new Float64Array(BATCH_POINTS);
 
   constructor(
@@ -54,7 +55,8 @@ export class Gauge {
         feet.every((column, axis) => Math.abs(column[i] - centres[axis][i]) <= 0.75 * edge);
       ratios[i] = isNear ? edge * this.bending.outputs[0][i] || 0 : -1;
     }
-    for (const cubesAway of [-1, 1]) this.lookAcross(count, cubesAway * edge);
+    const flatSides = new Uint8Array(count);
+    for (const cubesAway of [-1, 1]) this.lookAcross(count, cubesAway * edge, flatSides);
   }
 
   /** One Newton step towards the surface. */
@@ -64,6 +66,7 @@ export class Gauge {
     this.sampler.run(count);
     for (let i = 0; i < count; i++) {
       const slope = Math.sqrt(gradient[0][i] ** 2 + gradient[1][i] ** 2 + gradient[2][i] ** 2);
+      this.slopes[i] = slope;
       const isSound = slope > 0 && slope < Infinity;
       this.steps[i] = isSound ? Math.max(-edge / 2, Math.min(edge / 2, values[i] / slope)) : edge;
       for (let axis = 0; axis < 3; axis++) {
@@ -76,8 +79,11 @@ export class Gauge {
     }
   }
 
-  /** Another sheet of the surface may lie in the same cube. Along a unit normal n, a cube reaches |n|₁ edges. */
-  private lookAcross(count: number, distance: number): void {
+  /**
+   * Another sheet of the surface may lie in the same cube, or the level set may level off on both sides, as a
+   * steep tanh does. Along a unit normal n, a cube reaches |n|₁ edges.
+   */
+  private lookAcross(count: number, distance: number, flatSides: Uint8Array): void {
     const { points, values } = this.sampler;
     const { low, high } = this.units.lattice.box;
     const isInBox = new Uint8Array(count).fill(1);
@@ -91,8 +97,10 @@ export class Gauge {
       }
     }
     this.sampler.run(count);
-    for (let i = 0; i < count; i++)
-      if (isInBox[i] && this.ratios[i] >= 0 && values[i] * distance < 0)
-        this.ratios[i] = Math.max(this.ratios[i], CROWDED);
+    for (let i = 0; i < count; i++) {
+      if (!isInBox[i] || this.ratios[i] < 0) continue;
+      if (values[i] / distance < this.slopes[i] / 3) flatSides[i]++;
+      if (values[i] * distance < 0 || flatSides[i] === 2) this.ratios[i] = Math.max(this.ratios[i], CROWDED);
+    }
   }
 }

@@ -4,15 +4,16 @@ import type { NodeContext } from '../../graph/node.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { TupleTable } from '../../numerics/tuple-table.js';
 import type { Peak } from '../shape/peaks.js';
-import { describePoint, type Shape } from '../shape/shape.js';
+import type { Shape } from '../shape/shape.js';
 import { FINEST, rootsOf, Splits, Units } from './background.js';
 import { cutTetrahedra } from './bisection.js';
 import { findBricks } from './bricks.js';
 import { findFeatures } from './features.js';
+import { type Finding, type Findings, note, report } from './findings.js';
 import { edgeOf, type Lattice } from './lattice.js';
-import { cellCountOf, cornersOf, type Mesh } from './mesh.js';
+import { cellCountOf, cornersOf, type Mesh, sizeNear } from './mesh.js';
 import { cutCubes } from './octree.js';
-import { describeWorst, noSurface } from './resolution.js';
+import { survey } from './survey.js';
 
 /** Edge times curvature: up to the first a cell is left as it is, and past the second results are unreliable. */
 const [RESOLVED, UNRELIABLE] = [{ 4: 0.35, 8: 0.6 }, 1];
@@ -63,13 +64,16 @@ export async function gradedMesh(
   const corners = degree === undefined ? 4 : 8;
   // A quadratic interpolant may vanish a little beyond where the level set does.
   const roots = findBricks(shape, lattice, 1, degree === 2 ? edgeOf(lattice) / 10 : 0);
+  const { masks, findings } = await survey(context, shape, lattice);
+  // No refinement makes up for a missing gradient.
+  const toRefine = resolve && !(findings.slope ?? findings.step ?? findings.touch);
   const { coarse, unresolved } = await findFeatures(
     context,
     shape,
     units,
     roots,
-    resolve ? RESOLVED[corners] : UNRELIABLE,
-    resolve,
+    toRefine ? RESOLVED[corners] : UNRELIABLE,
+    toRefine,
   );
   const splits = new Splits(units, corners);
   for (const cube of coarse) splits.halve(...cube);
@@ -78,14 +82,18 @@ export async function gradedMesh(
   for (let at = 0; at < roots.length; at += 3) seeds.numberOf(roots[at], roots[at + 1], roots[at + 2]);
   const mesh = await cutCells(context, shape, splits, seeds, degree);
 
-  const worst = unresolved && describeWorst(Float64Array.of(unresolved.excess, ...unresolved.point), lattice);
-  if (mesh.cells.length === 0) throw noSurface(shape, worst, roots.length > 0);
-  if (worst) {
-    const advice = resolve ? 'Refining did not help: is there a crease or a tip?' : worst.advice;
-    context.warn(
-      `near ${describePoint(unresolved.point, shape.box)} the surface bends, or meets itself, within one cell, so results there are unreliable. ${advice}`,
-    );
-  }
+  const { bend, hidden, ...singular } = findings;
+  const left: Findings = singular;
+  // What is merely too small for the lattice is the gauge's to refine or to report, unless it went unnoticed.
+  const isMissed = ({ point }: Finding): boolean =>
+    !toRefine || mesh.cells.length === 0 || sizeNear(mesh, point) > 0.75 * edgeOf(lattice);
+  for (const finding of unresolved ? [] : [bend, hidden])
+    if (finding && isMissed(finding)) note(left, finding);
+  note(left, unresolved && { flaw: toRefine ? 'stubborn' : 'fold', ...unresolved });
+  // A quadratic interpolant can change its sign where the level set does not.
+  const isEmpty =
+    mesh.cells.length === 0 || (findings.touch !== undefined && !hidden && masks.every((mask) => mask === 0));
+  report(shape, lattice, { findings: left, isEmpty, isPossible: roots.length > 0 }, context.warn);
   return mesh;
 }
 

@@ -1,0 +1,177 @@
+/** One pass over the lattice near the surface: which tetrahedra are cut, and where the cubes do not suit the shape. */
+import { Pointwise, type PointwiseProgram } from '../../numerics/formula/pointwise.js';
+import { withScratch } from '../../numerics/kernels/arena.js';
+import { sharedFloat64, sharedUint8 } from '../../numerics/parallel/shared.js';
+import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/parallel/task.js';
+import { inParallel, inSlices, type Team } from '../../numerics/parallel/team.js';
+import { boundsProgram, Sampler, type Sampling, samplingOf } from '../shape/sampler.js';
+import { levelsetOf, type Shape } from '../shape/shape.js';
+import type { Cubes } from '../shape/subdivide.js';
+import { CORNERS, CUBE_OFFSETS, CUBES, SIDE } from './brick-layout.js';
+import { Brick, findBricks } from './bricks.js';
+import { type Finding, type Findings, note } from './findings.js';
+import { edgeOf, type Lattice } from './lattice.js';
+import { Lens } from './lens.js';
+import { BEND, bendingProgram, measureBending } from './resolution.js';
+import { hasBothSigns, Roughness } from './roughness.js';
+import { findStray } from './strays.js';
+
+/** Why a cube gets a closer look: it is rough and cut, rough and not cut, or clear of the surface by all but its bounds. */
+const [CUT, UNCUT, CLEAR] = [1, 2, 3];
+/** Of each rough kind, only the most suspicious are magnified, and only until some have shown a flaw. */
+const [MOST_MAGNIFIED, MOST_FOUND] = [200, 24];
+/** The lens finds the very peak of the curvature, which does harm only from this many times 1/h. */
+const PEAK = 1.5;
+
+interface SurveyData {
+  readonly lattice: Lattice;
+  readonly sampling: Sampling;
+  readonly bending: PointwiseProgram;
+  readonly bounds: PointwiseProgram;
+  readonly bricks: Cubes;
+  readonly chunks: Chunks;
+  /** For each cube of each brick: its cut tetrahedra. */
+  readonly masks: Uint8Array;
+  /** Likewise: 0, or why it is a suspect in the top two bits, and how much in the others. */
+  readonly suspects: Uint8Array;
+  /** For each chunk its worst bend, and whether it has a suspect. */
+  readonly bends: Float64Array;
+  readonly hasSuspect: Uint8Array;
+}
+
+const codeOf = (reason: number, degree: number): number => (reason << 6) | Math.min(63, 7 * degree);
+
+/** Marks the suspects among a brick's cubes, and returns whether there is one. */
+function screen(
+  brick: Brick,
+  roughness: Roughness,
+  bounds: Pointwise,
+  clear: Uint8Array,
+  suspects: Uint8Array,
+): boolean {
+  const { points } = brick.sampler;
+  const { inputs, outputs } = bounds;
+  const edge = edgeOf(brick.lattice);
+  let [count, any] = [0, 0];
+  roughness.read();
+  for (let cube = 0; cube < CUBES; cube++) {
+    if (!brick.exists(cube)) continue;
+    const isCut = hasBothSigns(brick, cube);
+    const suspicion = roughness.suspicion(cube);
+    if (suspicion > 0) any = suspects[cube] = codeOf(isCut ? CUT : UNCUT, suspicion);
+    if (isCut) continue;
+    for (let axis = 0; axis < 3; axis++) {
+      inputs[2 * axis][count] = points[axis][CORNERS[8 * cube]];
+      inputs[2 * axis + 1][count] = points[axis][CORNERS[8 * cube + 7]];
+    }
+    clear[count++] = cube;
+  }
+  bounds.run(count);
+  for (let i = 0; i < count; i++) {
+    if (outputs[0][i] >= 0 || outputs[1][i] <= 0 || suspects[clear[i]] > 0) continue;
+    const clearance = roughness.clearance(clear[i], edge);
+    if (clearance > 0) any = suspects[clear[i]] = codeOf(CLEAR, clearance);
+  }
+  return any > 0;
+}
+
+const surveyTask = defineTask('survey', (data: SurveyData, scratch) => {
+  const { lattice, bricks, chunks } = data;
+  const brick = new Brick(lattice, new Sampler(data.sampling, scratch));
+  const [bending, bounds] = [data.bending, data.bounds].map((program) => new Pointwise(program, scratch));
+  const [roughness, clear] = [new Roughness(brick), new Uint8Array(CUBES)];
+  return {
+    survey(chunk: number): void {
+      const bend = data.bends.subarray(BEND * chunk, BEND * (chunk + 1));
+      for (let i = chunkStart(chunks, chunk); i < chunkStart(chunks, chunk + 1); i++) {
+        const masks = data.masks.subarray(CUBES * i, CUBES * (i + 1));
+        brick.visit(bricks, i);
+        for (let cube = 0; cube < CUBES; cube++) masks[cube] = brick.cutTetrahedra(cube);
+        measureBending(brick, bending, bend);
+        if (screen(brick, roughness, bounds, clear, data.suspects.subarray(CUBES * i, CUBES * (i + 1))))
+          data.hasSuspect[chunk] = 1;
+      }
+    },
+  };
+});
+
+/** For each reason, the lattice indices of the first `most` suspects, the worst first. */
+function rankSuspects({ bricks, chunks, suspects, hasSuspect }: SurveyData, most: number): number[][][] {
+  const byCode = Array.from({ length: 256 }, (): number[] => []);
+  hasSuspect.forEach((flag, chunk) => {
+    const end = flag * CUBES * chunkStart(chunks, chunk + 1);
+    for (let place = CUBES * chunkStart(chunks, chunk); place < end; place++)
+      if (suspects[place] > 0) byCode[suspects[place]].push(place);
+  });
+  return [CUT, UNCUT, CLEAR].map((reason) =>
+    byCode
+      .slice(reason << 6, (reason + 1) << 6)
+      .toReversed()
+      .flat()
+      .slice(0, reason === CLEAR ? 10 * most : most)
+      .map((place) =>
+        CUBE_OFFSETS.map(
+          (offsets, axis) => SIDE * bricks[3 * Math.floor(place / CUBES) + axis] + offsets[place % CUBES],
+        ),
+      ),
+  );
+}
+
+const bendAt = ([excess, ...point]: Float64Array): Finding => ({ flaw: 'bend', excess, point });
+
+async function examine(team: Team, data: SurveyData): Promise<Findings> {
+  const { lattice, sampling, bends } = data;
+  const [findings, magnified]: Findings[] = [{}, {}];
+  const [cut, uncut, clear] = rankSuspects(data, MOST_MAGNIFIED);
+  const bend = new Float64Array(BEND);
+  for (const cubes of [cut, uncut]) {
+    let found = 0;
+    const magnify = (from: number, to: number): void =>
+      withScratch((arena) => {
+        const [lens, bending] = [new Lens(lattice, sampling, arena), new Pointwise(data.bending, arena)];
+        for (let i = from; i < to && found < MOST_FOUND; i++) {
+          lens.aim(cubes[i]);
+          measureBending(lens.brick, bending, bend);
+          const finding = lens.follow(cubes === cut);
+          note(magnified, finding);
+          if (finding) found++;
+        }
+      });
+    await inSlices(team, cubes.length, magnify, 50);
+  }
+  // Beside a crease, the lens also sees turns that it then loses sight of.
+  for (const finding of Object.values(magnified))
+    if (finding.flaw !== 'bend' || !magnified.crease) note(findings, finding);
+  for (let at = 0; at < bends.length; at += BEND) note(findings, bendAt(bends.subarray(at, at + BEND)));
+  if (bend[0] > PEAK) note(findings, bendAt(bend));
+  findings.hidden ??= withScratch((arena) =>
+    findStray(lattice, new Sampler(sampling, arena), new Pointwise(data.bounds, arena), clear),
+  );
+  return findings;
+}
+
+export interface Survey {
+  readonly bricks: Cubes;
+  /** For each cube of each brick: its cut tetrahedra, a bit each. */
+  readonly masks: Uint8Array;
+  readonly findings: Findings;
+}
+
+export async function survey(team: Team, shape: Shape, lattice: Lattice): Promise<Survey> {
+  const [bricks, levelset] = [findBricks(shape, lattice), levelsetOf(shape)];
+  const chunks = { count: bricks.length / 3, size: 16 };
+  const data = {
+    lattice,
+    sampling: samplingOf(shape),
+    bending: bendingProgram(levelset),
+    bounds: boundsProgram(levelset),
+    bricks,
+    chunks,
+    masks: sharedUint8(CUBES * chunks.count),
+    suspects: sharedUint8(CUBES * chunks.count),
+    bends: sharedFloat64(BEND * chunkCount(chunks)),
+    hasSuspect: sharedUint8(chunkCount(chunks)),
+  };
+  await inParallel(team, surveyTask, data, (loop) => loop('survey', chunkCount(chunks)));
+  return { bricks, masks: data.masks, findings: await examine(team, data) };
+}
