@@ -60,7 +60,7 @@ function noSurface(shape: Shape, isPossible: boolean): string {
   if (levelsetOf(shape).value === 0)
     return 'the formula is zero everywhere. It must be negative inside the surface and positive outside.';
   const advice = isPossible ? ', or raise "cells" if the surface is small or thin' : '';
-  return `there is no surface in the box from ${describeBox(shape.box)}: the formula does not change its sign there. Check it and "box"${advice}.`;
+  return `there is no surface in the box from ${describeBox(shape.box)}: the level set does not change its sign there. Check it and "box"${advice}.`;
 }
 
 export interface Outcome {

@@ -163,7 +163,7 @@ export async function survey(team: Team, shape: Shape, lattice: Lattice): Promis
   const data = {
     lattice,
     sampling: samplingOf(shape),
-    bending: bendingProgram(levelset),
+    bending: bendingProgram(shape),
     bounds: boundsProgram(levelset),
     bricks,
     chunks,
