@@ -24,6 +24,7 @@ interface SearchData {
   readonly plan: BatchPlan;
   readonly space: Space;
   readonly colouring: Colouring;
+  readonly walls: Float64Array;
   /** Per node: the sum of the displacements that its cells found, and how many did. */
   readonly sums: Float64Array;
   readonly counts: Int32Array;
@@ -70,12 +71,11 @@ class Search {
 
   private aim(point: number, node: number): void {
     const { outputs, directions } = this;
-    const { points, mesh } = this.data.space;
+    const { space, walls } = this.data;
     const at = 3 * point;
     for (let axis = 0; axis < 3; axis++) {
-      // A node on a wall of the box slides along it.
-      const isHeld =
-        points[3 * node + axis] === mesh.box.low[axis] || points[3 * node + axis] === mesh.box.high[axis];
+      const x = space.points[3 * node + axis];
+      const isHeld = x === walls[axis] || x === walls[3 + axis];
       directions[at + axis] = isHeld ? 0 : outputs[GRADIENT + axis][point];
     }
     const scale = outputs[SIZE][point] / Math.hypot(directions[at], directions[at + 1], directions[at + 2]);
@@ -123,6 +123,20 @@ const SETTLED = 1e-7;
 /** The columns of the plan's outputs. */
 const [VALUE, LINEAR, SIZE, SLOPE, GRADIENT, GRADIENT_MAP] = [0, 1, 2, 3, 6, 9];
 
+/**
+ * The low and then the high walls of the box, with NaN for those that the surface does not meet. A node on one of the
+ * others slides along it, which keeps the rim there. Beside a wall that is merely near, that would not reach the surface.
+ */
+function wallsMet({ mesh: { box, vertices }, levels }: MappedGeometry): Float64Array {
+  return Float64Array.from([...box.low, ...box.high], (wall, i) => {
+    let signs = 0;
+    for (let vertex = 0; vertex < levels.length; vertex++)
+      if (vertices[3 * vertex + (i % 3)] === wall)
+        signs |= Number(levels[vertex] <= 0) | (Number(levels[vertex] >= 0) << 1);
+    return signs === 3 ? wall : NaN;
+  });
+}
+
 function searchPlan(flat: MappedGeometry, levelset: Field): BatchPlan {
   const chart = new Chart(flat);
   const { symbols } = chart;
@@ -165,7 +179,7 @@ export async function displace(
   const { space } = levelset;
   const [sums, counts] = [sharedFloat64(3 * space.nodeCount), sharedInt32(space.nodeCount)];
   const colouring = await colour(team, flat.mesh);
-  const data = { plan: searchPlan(flat, levelset), space, colouring, sums, counts };
+  const data = { plan: searchPlan(flat, levelset), space, colouring, walls: wallsMet(flat), sums, counts };
   await inParallel(team, searchTask, data, (loop) => loopByColour(team, loop, 'search', colouring));
   for (let i = 0; i < sums.length; i++) sums[i] /= counts[Math.floor(i / 3)] || 1;
   return { displacement: { space: { ...space, components: 3 }, values: sums }, counts };
