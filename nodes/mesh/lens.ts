@@ -87,24 +87,28 @@ export class Lens {
 
   /** A cut cube at which a normal opposes that at another, or -1. */
   private opposedSheet(): number {
-    const { brick, roughness } = this;
-    let [from, found] = [-1, -1];
+    const first = this.brick.signs.findIndex((_, cube) => hasBothSigns(this.brick, cube));
+    if (first < 0 || this.roughness.isStraight) return -1;
     // The normal that is farthest from any one is an end of a pair that is about the farthest apart.
-    for (let round = 0; round < 2 && !roughness.isStraight; round++) {
-      let [least, farthest] = [Infinity, -1];
-      for (let place = 0; place < CORNERS.length; place++) {
-        if (!hasBothSigns(brick, place >> 3)) continue;
-        if (from < 0) from = CORNERS[place];
-        const cosine = roughness.cosine(from, CORNERS[place]);
+    const one = this.farthestFrom(8 * first);
+    const other = this.farthestFrom(one);
+    return this.roughness.cosine(CORNERS[one], CORNERS[other]) < OPPOSED ? other >> 3 : -1;
+  }
+
+  /** Among the corners of the cut cubes, by their places in CORNERS: the one whose normal differs most. */
+  private farthestFrom(start: number): number {
+    let least = Infinity;
+    let farthest = start;
+    for (let cube = 0; cube < CUBES; cube++) {
+      if (!hasBothSigns(this.brick, cube)) continue;
+      for (let place = 8 * cube; place < 8 * cube + 8; place++) {
+        const cosine = this.roughness.cosine(CORNERS[start], CORNERS[place]);
         if (cosine >= least) continue;
         least = cosine;
         farthest = place;
       }
-      if (farthest < 0) break;
-      if (least < OPPOSED) found = farthest >> 3;
-      from = CORNERS[farthest];
     }
-    return found;
+    return farthest;
   }
 
   private singularity(cube: number): Flaw {

@@ -12,6 +12,32 @@ const MISFIT = 0.06;
 export const hasBothSigns = ({ signs }: Brick, cube: number): boolean =>
   (signs[cube] & 255) !== 0 && (signs[cube] & 255) !== 255;
 
+/** Whether all vertices have one sign, and the tangent plane of none reaches zero within an edge along each axis. */
+export function isRemote({ sampler: { values, gradient } }: Brick, edge: number): boolean {
+  const [xs, ys, zs] = gradient;
+  const side = Math.sign(values[0]);
+  for (let i = 0; i < VERTICES; i++)
+    if (!(side * values[i] > 1.01 * edge * (Math.abs(xs[i]) + Math.abs(ys[i]) + Math.abs(zs[i]))))
+      return false;
+  return true;
+}
+
+/** The distance to zero from the nearest corner, by its slope, beyond what a resolved surface can bulge. In edges. */
+export function clearanceOf({ sampler: { values, gradient } }: Brick, cube: number, edge: number): number {
+  const [xs, ys, zs] = gradient;
+  let steepest = 0;
+  for (let place = 8 * cube; place < 8 * cube + 8; place++) {
+    const i = CORNERS[place];
+    if (values[i] === 0) return 0;
+    const x = xs[i] / values[i];
+    const y = ys[i] / values[i];
+    const z = zs[i] / values[i];
+    const square = x * x + y * y + z * z;
+    if (square > steepest) steepest = square;
+  }
+  return 1 / (edge * Math.sqrt(steepest)) - BULGE;
+}
+
 export class Roughness {
   /** Whether all normals of the brick are so close to each other that no cube turns. */
   isStraight = false;
@@ -67,19 +93,6 @@ export class Roughness {
     if (isCut) return 2 - alignment;
     const heading = this.cornersHeadingForZero(cube);
     return heading > 0 ? heading - alignment : 0;
-  }
-
-  /** The distance to zero from the nearest corner, by its slope, beyond what a resolved surface can bulge. In edges. */
-  clearance(cube: number, edge: number): number {
-    const { values } = this.brick.sampler;
-    let least = Infinity;
-    for (let corner = 0; corner < 8; corner++) {
-      const vertex = CORNERS[8 * cube + corner];
-      const size = Math.abs(values[vertex]);
-      if (size <= BULGE * edge * this.slopes[vertex]) return 0;
-      if (size < least * this.slopes[vertex]) least = size / this.slopes[vertex];
-    }
-    return least / edge - BULGE;
   }
 
   /** Whether the trapezoidal rule for the slope along the diagonal fails, as across a jump or with waves between the corners. */

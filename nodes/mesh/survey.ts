@@ -13,13 +13,15 @@ import { type Finding, type Findings, note } from './findings.js';
 import { edgeOf, type Lattice } from './lattice.js';
 import { Lens } from './lens.js';
 import { BEND, bendingProgram, measureBending } from './resolution.js';
-import { hasBothSigns, Roughness } from './roughness.js';
+import { clearanceOf, hasBothSigns, isRemote, Roughness } from './roughness.js';
 import { findStray } from './strays.js';
 
 /** Why a cube gets a closer look: it is rough and cut, rough and not cut, or clear of the surface by all but its bounds. */
 const [CUT, UNCUT, CLEAR] = [1, 2, 3];
 /** Of each rough kind, only the most suspicious are magnified, and only until some have shown a flaw. */
-const [MOST_MAGNIFIED, MOST_FOUND] = [200, 24];
+const [MOST_MAGNIFIED, MOST_FOUND] = [128, 16];
+/** Loose bounds make every cube a suspect, so each chunk marks only its share of this many. */
+const MOST_CLEAR = 50_000;
 /** The lens finds the very peak of the curvature, which does harm only from this many times 1/h. */
 const PEAK = 1.5;
 
@@ -41,56 +43,69 @@ interface SurveyData {
 
 const codeOf = (reason: number, degree: number): number => (reason << 6) | Math.min(63, 7 * degree);
 
-/** Marks the suspects among a brick's cubes, and returns whether there is one. */
-function screen(
-  brick: Brick,
-  roughness: Roughness,
-  bounds: Pointwise,
-  clear: Uint8Array,
-  suspects: Uint8Array,
-): boolean {
-  const { points } = brick.sampler;
-  const { inputs, outputs } = bounds;
-  const edge = edgeOf(brick.lattice);
-  let [count, any] = [0, 0];
+/** Marks the rough cubes of a brick, and returns whether there is one. */
+function markRough(brick: Brick, roughness: Roughness, suspects: Uint8Array): boolean {
+  let any = 0;
   roughness.read();
   for (let cube = 0; cube < CUBES; cube++) {
-    if (!brick.exists(cube)) continue;
-    const isCut = hasBothSigns(brick, cube);
     const suspicion = roughness.suspicion(cube);
-    if (suspicion > 0) any = suspects[cube] = codeOf(isCut ? CUT : UNCUT, suspicion);
-    if (isCut) continue;
-    for (let axis = 0; axis < 3; axis++) {
-      inputs[2 * axis][count] = points[axis][CORNERS[8 * cube]];
-      inputs[2 * axis + 1][count] = points[axis][CORNERS[8 * cube + 7]];
-    }
-    clear[count++] = cube;
-  }
-  bounds.run(count);
-  for (let i = 0; i < count; i++) {
-    if (outputs[0][i] >= 0 || outputs[1][i] <= 0 || suspects[clear[i]] > 0) continue;
-    const clearance = roughness.clearance(clear[i], edge);
-    if (clearance > 0) any = suspects[clear[i]] = codeOf(CLEAR, clearance);
+    if (suspicion > 0 && brick.exists(cube))
+      any = suspects[cube] = codeOf(hasBothSigns(brick, cube) ? CUT : UNCUT, suspicion);
   }
   return any > 0;
+}
+
+function copyCorners(
+  target: Float64Array,
+  column: Float64Array,
+  corner: number,
+  cubes: Uint8Array,
+  count: number,
+): void {
+  for (let i = 0; i < count; i++) target[i] = column[CORNERS[8 * cubes[i] + corner]];
+}
+
+/** Marks and counts the cubes whose bounds hold both signs, though their corners are clear of the surface. `cubes` is scratch. */
+function markClear(brick: Brick, bounds: Pointwise, cubes: Uint8Array, suspects: Uint8Array): number {
+  const [low, high] = bounds.outputs;
+  const edge = edgeOf(brick.lattice);
+  let [count, marked] = [0, 0];
+  for (let cube = 0; cube < CUBES; cube++)
+    if (suspects[cube] === 0 && !hasBothSigns(brick, cube)) cubes[count++] = cube;
+  for (let end = 0; end < 6; end++)
+    copyCorners(bounds.inputs[end], brick.sampler.points[end >> 1], 7 * (end & 1), cubes, count);
+  bounds.run(count);
+  for (let i = 0; i < count; i++) {
+    if (low[i] >= 0 || high[i] <= 0 || !brick.exists(cubes[i])) continue;
+    const clearance = clearanceOf(brick, cubes[i], edge);
+    if (!(clearance > 0)) continue;
+    suspects[cubes[i]] = codeOf(CLEAR, clearance);
+    marked++;
+  }
+  return marked;
 }
 
 const surveyTask = defineTask('survey', (data: SurveyData, scratch) => {
   const { lattice, bricks, chunks } = data;
   const brick = new Brick(lattice, new Sampler(data.sampling, scratch));
   const [bending, bounds] = [data.bending, data.bounds].map((program) => new Pointwise(program, scratch));
-  const [roughness, clear] = [new Roughness(brick), new Uint8Array(CUBES)];
+  const [roughness, cubes, edge] = [new Roughness(brick), new Uint8Array(CUBES), edgeOf(lattice)];
   return {
     survey(chunk: number): void {
       const bend = data.bends.subarray(BEND * chunk, BEND * (chunk + 1));
+      let clear = 0;
       for (let i = chunkStart(chunks, chunk); i < chunkStart(chunks, chunk + 1); i++) {
         const masks = data.masks.subarray(CUBES * i, CUBES * (i + 1));
         brick.visit(bricks, i);
         for (let cube = 0; cube < CUBES; cube++) masks[cube] = brick.cutTetrahedra(cube);
-        measureBending(brick, bending, bend);
-        if (screen(brick, roughness, bounds, clear, data.suspects.subarray(CUBES * i, CUBES * (i + 1))))
-          data.hasSuspect[chunk] = 1;
+        const suspects = data.suspects.subarray(CUBES * i, CUBES * (i + 1));
+        if (!isRemote(brick, edge)) {
+          measureBending(brick, bending, bend);
+          if (markRough(brick, roughness, suspects)) data.hasSuspect[chunk] = 1;
+        }
+        if (clear * chunkCount(chunks) < MOST_CLEAR) clear += markClear(brick, bounds, cubes, suspects);
       }
+      if (clear > 0) data.hasSuspect[chunk] = 1;
     },
   };
 });
