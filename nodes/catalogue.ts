@@ -27,6 +27,7 @@ import { viewNode } from './output/view.js';
 import { vtuNode } from './output/vtu.js';
 import { shapeNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
+import { eigenNode } from './solve/eigen.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { pickNode } from './space/pick.js';
@@ -51,6 +52,7 @@ export const catalogue: readonly NodeType[] = [
   matrixNode,
   vectorNode,
   solveNode,
+  eigenNode,
   integrateNode,
   volumeNode,
   errorsNode,
