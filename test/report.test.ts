@@ -133,6 +133,7 @@ test('a study shows its table, orders, checks, warnings and rows, also without W
   expect(await rows.inputValue()).toBe('cells = 24');
   await rows.selectOption('cells = 8');
   expect(await page.locator('.pairs tr', { hasText: 'cells' }).textContent()).toBe('cells8');
+  expect(await page.getByRole('alert').textContent()).toMatch(/no WebGL 2/);
   expect(incidents).toEqual([]);
   await page.close();
 });

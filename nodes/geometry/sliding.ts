@@ -26,10 +26,9 @@ function wallsAt({ points, mesh: { box } }: Space, node: number): number {
 const supportOf = (lambda: readonly number[]): number =>
   lambda.reduce((bits, share, i) => bits | (Number(share > 1e-14) << i), 0);
 
-/** For each node, a bit for each axis along which it must not move. A surface without a rim keeps its whole band in the box. */
+/** For each node, a bit for each axis along which it must not move: that keeps the rim in its walls. Other nodes may leave the box. */
 export function heldAxes(space: Space, { cells, ends }: Rim): Uint8Array {
   const held = sharedUint8(space.nodeCount);
-  if (cells.length === 0) for (let node = 0; node < held.length; node++) held[node] = wallsAt(space, node);
   const supports = nodeIndices(4, space.degree).map(supportOf);
   for (let item = 0; item < cells.length / 2; item++) {
     const [x, y, z] = [0, 1, 2].map((axis) => ends[6 * item + axis] + ends[6 * item + 3 + axis]);
