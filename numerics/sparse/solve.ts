@@ -93,13 +93,12 @@ export interface Iterating {
   readonly together?: Int32Array;
 }
 
-/** Returns nothing if multigrid finds the matrix indefinite. */
-export async function solveIteratively(
+/** Sets up the preconditioner once, for any number of right sides. Returns nothing if multigrid finds the matrix indefinite. */
+export async function iterativeSolver(
   team: Team,
-  system: System,
+  { matrix, summary }: Pick<System, 'matrix' | 'summary'>,
   { method, maxIterations, guess, linear, together }: Iterating,
-): Promise<Solution | undefined> {
-  const { matrix, summary } = system;
+): Promise<((system: System) => Promise<Solution>) | undefined> {
   const operator = bindOperator(matrix);
   const negligible = 1e-15 * largest(summary.diagonal);
   if (method !== 'multigrid') setScales(operator, summary.diagonal, () => negligible);
@@ -108,17 +107,26 @@ export async function solveIteratively(
 
   if (preconditioner === undefined) return undefined;
   const strip = together && (await factorStrip(team, matrix, together));
-  return refine(
-    team,
-    system,
-    operator,
-    (r, target, spent) =>
-      conjugateGradients(team, operator, r, {
-        preconditioner,
-        strip,
-        target,
-        maxIterations: maxIterations - spent,
-      }),
-    guess,
-  );
+  return (system) =>
+    refine(
+      team,
+      system,
+      operator,
+      (r, target, spent) =>
+        conjugateGradients(team, operator, r, {
+          preconditioner,
+          strip,
+          target,
+          maxIterations: maxIterations - spent,
+        }),
+      guess,
+    );
+}
+
+export async function solveIteratively(
+  team: Team,
+  system: System,
+  iterating: Iterating,
+): Promise<Solution | undefined> {
+  return (await iterativeSolver(team, system, iterating))?.(system);
 }
