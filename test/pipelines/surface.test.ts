@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { SPHERE, TORUS, TORUS_AREA } from '../fixtures/problems.js';
+import { SLANTED, SPHERE, TORUS, TORUS_AREA } from '../fixtures/problems.js';
 import {
   expectBetween,
   expectNear,
@@ -41,12 +41,11 @@ test.each([1, 2, 3])("a cube's area tends to 6 at degree %i", async (degree) => 
 });
 
 test('a surface that meets a wall at a slant keeps the order', async () => {
-  const levelset = 'sqrt(x^2 + y^2 + (z + 1 - 0.8*cos(pi/4))^2) - 0.8';
-  const [coarse, fine] = (await refine('surface', { levelset, box: 1, degree: 3 }, [12, 48])).map(
-    ({ area }) => Math.abs(area - 6.864683677016),
+  const [coarse, fine] = (await refine('surface', { ...SLANTED, degree: 3 }, [12, 48])).map(({ area }) =>
+    Math.abs(area - 6.864683677016),
   );
   expectBetween(orderOf(coarse, fine, 4), 3.5, 5);
-  expect(await warningsOf('surface', { levelset, box: 1, cells: 12 })).toMatch(/leaves the box/);
+  expect(await warningsOf('surface', { ...SLANTED, cells: 12 })).toMatch(/leaves the box/);
 });
 
 test('a sphere inside one cube is never dropped in silence', async () => {
