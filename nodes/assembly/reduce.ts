@@ -46,15 +46,17 @@ const reductionTask = defineTask(
   },
 );
 
+/** Nothing if the domain is empty, as the rim of a closed surface is. */
 async function prepare(
   team: Team,
   reader: FormReader,
   measure: MeasureName,
   outputs: readonly Expr[],
   quadrature?: Quadrature,
-): Promise<Omit<ReductionData, 'sums' | 'results'>> {
+): Promise<Omit<ReductionData, 'sums' | 'results'> | undefined> {
   const geometry = reader.context.on;
   const facets = await MEASURES[measure].facets?.(team, geometry);
+  if (facets?.cells.length === 0) return undefined;
   const chunks = chunksOf(facets ? facets.cells.length / 2 : cellCountOf(geometry.mesh));
   return { integral: compileValues(reader, measure, outputs, quadrature), geometry, facets, chunks };
 }
@@ -70,6 +72,7 @@ export async function reduce(
 ): Promise<number[]> {
   const outputs = [...integrands, ...sizes];
   const prepared = await prepare(team, reader, measure, outputs, quadrature);
+  if (prepared === undefined) return outputs.map(() => 0);
   const { chunks } = prepared;
   const results = sharedFloat64(chunkCount(chunks) * outputs.length);
   const data = { ...prepared, sums: integrands.length, results };
@@ -129,6 +132,7 @@ export async function integrateItems(
   quadrature?: Quadrature,
 ): Promise<{ results: Float64Array; facets: Pairs | undefined }> {
   const data = await prepare(team, reader, measure, integrands, quadrature);
+  if (data === undefined) return { results: new Float64Array(), facets: undefined };
   const results = sharedFloat64(data.chunks.count * integrands.length);
   await explainingGaps(reader.context, () =>
     inParallel(team, itemTask, { ...data, results }, (loop) => loop('integrate', chunkCount(data.chunks))),

@@ -14,34 +14,49 @@ function scrambled(vertex: number): number {
   return (twice ^ (twice >>> 13)) | 1;
 }
 
-/** All bits if a face has vertices on both sides, and otherwise none. Each argument is 0 or 1. */
-const ifCut = (a: number, b: number, c: number): number => -((a ^ b) | (a ^ c));
+/** 1 for a negative value and 2 for a positive one. */
+const signOf = (level: number): number => Number(level < 0) | (Number(level > 0) << 1);
 
-function faceChecksum({ mesh: { cells }, levels }: MappedGeometry, from: number, to: number): number {
+/** All bits if both signs are there, and otherwise none. */
+const ifBoth = (signs: number): number => -(signs & (signs >> 1));
+
+/** An edge of the mesh that lies in the surface is a side once for each negative vertex of the cell. */
+function zeroEdgeChecksum({ mesh, levels }: MappedGeometry, at: number): number {
+  const vertices = [...mesh.cells.subarray(at, at + 4)];
+  if (vertices.filter((vertex) => levels[vertex] < 0).length !== 1) return 0;
+  const zeros = vertices.filter((vertex) => levels[vertex] === 0).map(scrambled);
+  return zeros.flatMap((a, i) => zeros.slice(0, i).map((b) => Math.imul(a, b))).reduce((a, b) => a ^ b, 0);
+}
+
+/** Any other side is known by the face that it crosses. */
+function sideChecksum(geometry: MappedGeometry, from: number, to: number): number {
+  const { levels } = geometry;
+  const { cells } = geometry.mesh;
   let checksum = 0;
   for (let at = 4 * from; at < 4 * to; at += 4) {
     const a = scrambled(cells[at]);
     const b = scrambled(cells[at + 1]);
     const c = scrambled(cells[at + 2]);
     const d = scrambled(cells[at + 3]);
-    const inA = Number(levels[cells[at]] < 0);
-    const inB = Number(levels[cells[at + 1]] < 0);
-    const inC = Number(levels[cells[at + 2]] < 0);
-    const inD = Number(levels[cells[at + 3]] < 0);
+    const signA = signOf(levels[cells[at]]);
+    const signB = signOf(levels[cells[at + 1]]);
+    const signC = signOf(levels[cells[at + 2]]);
+    const signD = signOf(levels[cells[at + 3]]);
     checksum ^=
-      (Math.imul(Math.imul(a, b), c) & ifCut(inA, inB, inC)) ^
-      (Math.imul(Math.imul(a, b), d) & ifCut(inA, inB, inD)) ^
-      (Math.imul(Math.imul(c, d), a) & ifCut(inA, inC, inD)) ^
-      (Math.imul(Math.imul(c, d), b) & ifCut(inB, inC, inD));
+      (Math.imul(Math.imul(a, b), c) & ifBoth(signA | signB | signC)) ^
+      (Math.imul(Math.imul(a, b), d) & ifBoth(signA | signB | signD)) ^
+      (Math.imul(Math.imul(c, d), a) & ifBoth(signA | signC | signD)) ^
+      (Math.imul(Math.imul(c, d), b) & ifBoth(signB | signC | signD));
+    if (signA * signB * signC * signD === 0) checksum ^= zeroEdgeChecksum(geometry, at);
   }
   return checksum;
 }
 
-/** On a closed surface each cut face occurs twice, so their hashes cancel. That is much quicker to see than to match them. */
-async function hasLoneFaces(team: Team, geometry: MappedGeometry): Promise<boolean> {
+/** On a closed surface each side occurs twice, so their hashes cancel. That is much quicker to see than to match them. */
+async function hasLoneSides(team: Team, geometry: MappedGeometry): Promise<boolean> {
   let checksum = 0;
   await inSlices(team, cellCountOf(geometry.mesh), (from, to) => {
-    checksum ^= faceChecksum(geometry, from, to);
+    checksum ^= sideChecksum(geometry, from, to);
   });
   return checksum !== 0;
 }
@@ -125,7 +140,7 @@ function stretchOf(geometry: MappedGeometry, cut: Cut, partners: Int32Array, lon
 }
 
 export async function stretchesOnTetrahedra(team: Team, geometry: MappedGeometry): Promise<Stretch[]> {
-  if (!(await hasLoneFaces(team, geometry))) return [];
+  if (!(await hasLoneSides(team, geometry))) return [];
   const partners = new Int32Array(geometry.mesh.cells.length).fill(NO_SIDE);
   await matchSides(
     team,
