@@ -1,6 +1,7 @@
 /** The band of tetrahedra that the piecewise linear zero set cuts. */
 import { builtin } from '../builtin.js';
 import { collectCells } from './collect.js';
+import { findCrowding } from './crowding.js';
 import { report } from './findings.js';
 import { givenBand } from './given.js';
 import { gradedMesh } from './graded.js';
@@ -15,8 +16,9 @@ export const bandNode = builtin('mesh.band', {
     if (resolve) return { mesh: await gradedMesh(context, shape, lattice, { resolve, peaks }) };
     const given = await givenBand(context, shape, lattice);
     if (given) return { mesh: given };
-    const { bricks, masks, findings } = await survey(context, shape, lattice);
+    const { bricks, masks, findings, hasReversal } = await survey(context, shape, lattice);
     const mesh = await collectCells(context, lattice, bricks, masks);
+    if (hasReversal) findings.crowded = await findCrowding(context, shape, mesh);
     report(
       shape,
       lattice,

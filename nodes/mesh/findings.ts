@@ -13,6 +13,9 @@ const FLAWS = {
     'the surface bends, or meets itself, within one cell, so results there are unreliable',
     'Refining did not help: is there a crease or a tip?',
   ],
+  crowded: [
+    'two sides of the surface are so close that they share unknowns, which couples the solution across the gap',
+  ],
   hidden: ['a piece of the surface is so small or thin that it fits inside one cell, and is left out'],
   crease: [
     'the surface has a crease or a tip, so the error falls only slowly with the size of the cells',
@@ -77,7 +80,7 @@ export function report(
   { findings, isEmpty, isPossible }: Outcome,
   warn: (message: string) => void,
 ): void {
-  const { step, slope, touch, hidden, crease, bend, fold, stubborn } = findings;
+  const { step, slope, touch, hidden, crease, bend, fold, stubborn, crowded } = findings;
   const worst = stubborn ?? fold ?? bend;
   const coarse = crease && (stubborn ?? (worst?.excess ?? 0) > CREASED) ? undefined : worst;
   const fatal = step ?? (isEmpty ? (hidden ?? touch ?? slope ?? coarse ?? crease) : undefined);
@@ -86,6 +89,11 @@ export function report(
   if (isEmpty) throw new SettingError(['levelset'], noSurface(shape, isPossible));
   // Without a gradient the curvature means nothing, and more cells would not help.
   const singular = slope ?? touch;
-  for (const finding of [slope, touch, ...(singular ? [] : [coarse, crease]), hidden])
+  for (const finding of [
+    slope,
+    touch,
+    ...(singular ? [] : [coarse, crease, (coarse ?? crease) ? undefined : crowded]),
+    hidden,
+  ])
     if (finding) warn(describe(finding, lattice));
 }

@@ -8,12 +8,10 @@ import { CORNERS, CUBES, SIDE, VERTICES } from './brick-layout.js';
 import { Brick } from './bricks.js';
 import type { Finding, Flaw } from './findings.js';
 import { coordinate, type Lattice } from './lattice.js';
-import { hasBothSigns, Roughness, STRAIGHT } from './roughness.js';
+import { hasBothSigns, OPPOSED, Roughness, STRAIGHT } from './roughness.js';
 
 /** After the first, each look is half as wide as the last. */
 const LOOKS = 16;
-/** The cosine of 120°. Normals further apart belong to two sides of something. */
-const OPPOSED = -0.5;
 
 export class Lens {
   readonly brick: Brick;
@@ -23,10 +21,11 @@ export class Lens {
   constructor(
     private readonly lattice: Lattice,
     sampling: Sampling,
+    isSampled: boolean,
     arena: Arena,
   ) {
     this.brick = new Brick(lattice, new Sampler(sampling, arena));
-    this.roughness = new Roughness(this.brick);
+    this.roughness = new Roughness(this.brick, isSampled);
   }
 
   /** Fills the brick with one cube of the lattice and a little more, since formulas often lack derivatives on the axes. */

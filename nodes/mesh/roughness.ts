@@ -4,6 +4,8 @@ import { CORNERS, VERTICES } from './brick-layout.js';
 
 /** The cosine of 35°. A smooth surface turns less across a fifth of any cube that resolves it. */
 export const STRAIGHT = 0.82;
+/** The cosine of 120°. Normals further apart belong to two sides of something. */
+export const OPPOSED = -0.5;
 /** A resolved surface that enters a cube passes within so many edges of a corner. */
 const BULGE = 0.3;
 /** How far the slopes at the ends of a diagonal may miss the change along it. */
@@ -45,7 +47,11 @@ export class Roughness {
   readonly slopes = new Float64Array(VERTICES);
   private readonly normals = new Float64Array(3 * VERTICES);
 
-  constructor(private readonly brick: Brick) {}
+  /** If the level set `isSampled`, its gradient is a smoothed one, and need not fit its values. */
+  constructor(
+    private readonly brick: Brick,
+    private readonly isSampled: boolean,
+  ) {}
 
   /** To be called whenever the brick has been sampled. */
   read(): void {
@@ -89,7 +95,7 @@ export class Roughness {
   suspicion(cube: number): number {
     const isCut = hasBothSigns(this.brick, cube);
     const alignment = this.isStraight ? 1 : this.alignment(cube);
-    if (alignment >= STRAIGHT) return isCut && this.misfits(cube) ? 2 : 0;
+    if (alignment >= STRAIGHT) return isCut && !this.isSampled && this.misfits(cube) ? 2 : 0;
     if (isCut) return 2 - alignment;
     const heading = this.cornersHeadingForZero(cube);
     return heading > 0 ? heading - alignment : 0;

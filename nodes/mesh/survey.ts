@@ -20,14 +20,15 @@ import { findStray } from './strays.js';
 const [CUT, UNCUT, CLEAR] = [1, 2, 3];
 /** Of each rough kind, only the most suspicious are magnified, and only until some have shown a flaw. */
 const [MOST_MAGNIFIED, MOST_FOUND] = [128, 16];
-/** Loose bounds make every cube a suspect, so each chunk marks only its share of this many. */
-const MOST_CLEAR = 50_000;
+/** Loose bounds make every cube a suspect, so each chunk marks only its share of the first number. The second are searched. */
+const [MOST_CLEAR, MOST_SEARCHED] = [50_000, 2000];
 /** The lens finds the very peak of the curvature, which does harm only from this many times 1/h. */
 const PEAK = 1.5;
 
 interface SurveyData {
   readonly lattice: Lattice;
   readonly sampling: Sampling;
+  readonly isSampled: boolean;
   readonly bending: PointwiseProgram;
   readonly bounds: PointwiseProgram;
   readonly bricks: Cubes;
@@ -89,7 +90,11 @@ const surveyTask = defineTask('survey', (data: SurveyData, scratch) => {
   const { lattice, bricks, chunks } = data;
   const brick = new Brick(lattice, new Sampler(data.sampling, scratch));
   const [bending, bounds] = [data.bending, data.bounds].map((program) => new Pointwise(program, scratch));
-  const [roughness, cubes, edge] = [new Roughness(brick), new Uint8Array(CUBES), edgeOf(lattice)];
+  const [roughness, cubes, edge] = [
+    new Roughness(brick, data.isSampled),
+    new Uint8Array(CUBES),
+    edgeOf(lattice),
+  ];
   return {
     survey(chunk: number): void {
       const bend = data.bends.subarray(BEND * chunk, BEND * (chunk + 1));
@@ -110,20 +115,25 @@ const surveyTask = defineTask('survey', (data: SurveyData, scratch) => {
   };
 });
 
-/** For each reason, the lattice indices of the first `most` suspects, the worst first. */
-function rankSuspects({ bricks, chunks, suspects, hasSuspect }: SurveyData, most: number): number[][][] {
+/** For each code, the places in `suspects` that have it. */
+function suspectsByCode({ chunks, suspects, hasSuspect }: SurveyData): number[][] {
   const byCode = Array.from({ length: 256 }, (): number[] => []);
   hasSuspect.forEach((flag, chunk) => {
     const end = flag * CUBES * chunkStart(chunks, chunk + 1);
     for (let place = CUBES * chunkStart(chunks, chunk); place < end; place++)
       if (suspects[place] > 0) byCode[suspects[place]].push(place);
   });
+  return byCode;
+}
+
+/** For each reason, the lattice indices of the worst suspects, the worst first. */
+function rank(byCode: readonly number[][], bricks: Cubes): number[][][] {
   return [CUT, UNCUT, CLEAR].map((reason) =>
     byCode
       .slice(reason << 6, (reason + 1) << 6)
       .toReversed()
       .flat()
-      .slice(0, reason === CLEAR ? 10 * most : most)
+      .slice(0, reason === CLEAR ? MOST_SEARCHED : MOST_MAGNIFIED)
       .map((place) =>
         CUBE_OFFSETS.map(
           (offsets, axis) => SIDE * bricks[3 * Math.floor(place / CUBES) + axis] + offsets[place % CUBES],
@@ -134,16 +144,18 @@ function rankSuspects({ bricks, chunks, suspects, hasSuspect }: SurveyData, most
 
 const bendAt = ([excess, ...point]: Float64Array): Finding => ({ flaw: 'bend', excess, point });
 
-async function examine(team: Team, data: SurveyData): Promise<Findings> {
+async function examine(team: Team, data: SurveyData, [cut, uncut, clear]: number[][][]): Promise<Findings> {
   const { lattice, sampling, bends } = data;
   const [findings, magnified]: Findings[] = [{}, {}];
-  const [cut, uncut, clear] = rankSuspects(data, MOST_MAGNIFIED);
   const bend = new Float64Array(BEND);
   for (const cubes of [cut, uncut]) {
     let found = 0;
     const magnify = (from: number, to: number): void =>
       withScratch((arena) => {
-        const [lens, bending] = [new Lens(lattice, sampling, arena), new Pointwise(data.bending, arena)];
+        const [lens, bending] = [
+          new Lens(lattice, sampling, data.isSampled, arena),
+          new Pointwise(data.bending, arena),
+        ];
         for (let i = from; i < to && found < MOST_FOUND; i++) {
           lens.aim(cubes[i]);
           measureBending(lens.brick, bending, bend);
@@ -170,6 +182,8 @@ export interface Survey {
   /** For each cube of each brick: its cut tetrahedra, a bit each. */
   readonly masks: Uint8Array;
   readonly findings: Findings;
+  /** The gradient may turn back within a cut cube, as it does between two close sheets. */
+  readonly hasReversal: boolean;
 }
 
 export async function survey(team: Team, shape: Shape, lattice: Lattice): Promise<Survey> {
@@ -178,6 +192,7 @@ export async function survey(team: Team, shape: Shape, lattice: Lattice): Promis
   const data = {
     lattice,
     sampling: samplingOf(shape),
+    isSampled: typeof shape.levelset === 'object',
     bending: bendingProgram(shape),
     bounds: boundsProgram(levelset),
     bricks,
@@ -188,5 +203,11 @@ export async function survey(team: Team, shape: Shape, lattice: Lattice): Promis
     hasSuspect: sharedUint8(chunkCount(chunks)),
   };
   await inParallel(team, surveyTask, data, (loop) => loop('survey', chunkCount(chunks)));
-  return { bricks, masks: data.masks, findings: await examine(team, data) };
+  const byCode = suspectsByCode(data);
+  return {
+    bricks,
+    masks: data.masks,
+    findings: await examine(team, data, rank(byCode, bricks)),
+    hasReversal: byCode.slice(codeOf(CUT, 2), UNCUT << 6).some((places) => places.length > 0),
+  };
 }
