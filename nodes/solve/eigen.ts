@@ -13,7 +13,7 @@ import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { entryCount, type SparseMatrix } from '../../numerics/sparse/matrix.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
-import { matrixSum } from '../../numerics/sparse/sum.js';
+import { addToDiagonal, matrixSum } from '../../numerics/sparse/sum.js';
 import { largest, scale, sumOf } from '../../numerics/vector.js';
 import { type Matrix, sameSpaces } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
@@ -22,10 +22,12 @@ import { sizeNear } from '../mesh/mesh.js';
 import { pointsOf } from './choose.js';
 import { type Inversion, inverseOf } from './eigen-inverse.js';
 import { checkTrust, type Quality } from './eigen-trust.js';
-import { floatingParts, type Parts, partSums } from './floating.js';
+import { floatingParts, heaviestUnknowns, type Parts, partSums } from './floating.js';
 
 /** An eigenvalue this small beside the shift is rounding. */
 const ZERO = 1e-10;
+/** A part is a speck if it has about this share of the area, or less. */
+const SPECK = 1e-5;
 
 function checkMatrices(matrices: Readonly<Record<string, Matrix | undefined>>, { trial }: Matrix): void {
   if (Object.keys(trial).length > 1)
@@ -48,16 +50,28 @@ const tooMany = (count: number, most: number): SettingError =>
     `the mesh has no more than ${most} modes, and not ${count}. Lower "count", or raise "cells".`,
   );
 
-/** The constant on each of the first floating parts that has mass. Its θ is 1/σ. */
-function constantPairs(parts: Parts, masses: Float64Array, shift: number, count: number): Eigenpair[] {
-  return [...partSums(parts, (i) => masses[i]).entries()]
-    .filter(([, mass]) => mass > 0)
-    .slice(0, count)
-    .map(([part, mass]) => {
-      const vector = sharedFloat64(parts.length);
-      for (let i = 0; i < parts.length; i++) if (parts[i] === part) vector[i] = 1 / Math.sqrt(shift * mass);
-      return { value: 1 / shift, vector };
-    });
+/**
+ * The constant on each of the first floating parts that has mass. Its θ is 1/σ. On a speck of surface σM is lost in the
+ * rounding of A, so one diagonal entry of B is doubled there. That moves only the speck's other eigenvalues, which are huge.
+ */
+function constantPairs(
+  definite: SparseMatrix,
+  parts: Parts,
+  diagonal: Float64Array,
+  masses: Float64Array,
+  { shift, count }: { shift: number; count: number },
+): Eigenpair[] {
+  const pins = heaviestUnknowns(parts, diagonal);
+  const pairs: Eigenpair[] = [];
+  partSums(parts, (i) => masses[i]).forEach((mass, part) => {
+    const pinned = shift * mass < SPECK * diagonal[pins[part]] ? diagonal[pins[part]] : 0;
+    addToDiagonal(definite, pins[part], pinned);
+    if (!(mass > 0) || pairs.length === count) return;
+    const [vector, value] = [sharedFloat64(parts.length), 1 / Math.sqrt(shift * mass + pinned)];
+    for (let i = 0; i < parts.length; i++) if (parts[i] === part) vector[i] = value;
+    pairs.push({ value: 1 / shift, vector });
+  });
+  return pairs;
 }
 
 /** The pairs (λ, x), ascending, and their largest true residual. */
@@ -79,11 +93,11 @@ async function lowestPairs(
   // By Weyl's law the eigenvalues of a surface are evenly spaced, so this is of the size of the first, in any units.
   const shift = traces.stiffness / traces.mass / rowCount;
   const { parts } = await floatingParts(team, stiffness, ofStiffness);
-  const constants = constantPairs(parts, ofMass.sums, shift, count);
+  const definite = await matrixSum(team, stiffness, shift, mass);
+  const constants = constantPairs(definite, parts, ofStiffness.diagonal, ofMass.sums, { shift, count });
   if (constants.length === count)
     return { pairs: constants.map(({ vector }) => ({ value: 0, vector })), residual: 0 };
 
-  const definite = await matrixSum(team, stiffness, shift, mass);
   const pencil = {
     definite,
     mass,

@@ -1,5 +1,6 @@
 /** A tall dense matrix V. It is stored in slabs of rows, which are the chunks of its products with bundles. */
 import { Arena, addressOf } from '../kernels/arena.js';
+import type { Kernels } from '../kernels/kernels.js';
 import { BUNDLE } from '../kernels/layout.js';
 import { sharedFloat64 } from '../parallel/shared.js';
 import { defineTask } from '../parallel/task.js';
@@ -75,42 +76,30 @@ const basisTask = defineTask('basis', ({ storage, from, to, bundle, factors }: W
     scratch.float64(length),
   );
   rotation.set(factors);
+  /** Gives a slab its part of the bundle. `start` is the address of its first column that takes part. */
+  const load = (index: number): Slab & { kernels: Kernels; start: number } => {
+    const slab = slabOf(storage, index);
+    slab.part.set(partOf(index));
+    return {
+      ...slab,
+      kernels: Arena.kernelsOn(slab.memory),
+      start: addressOf(slab.columns) + 8 * STRIDE * from,
+    };
+  };
   return {
     store(slab: number): void {
       const { columns, count } = slabOf(storage, slab);
       storeColumns(columns, from, depth, partOf(slab), count);
     },
     project(slab: number): void {
-      const { memory, columns, part, weights, count } = slabOf(storage, slab);
-      part.set(partOf(slab));
+      const { kernels, start, part, weights, count } = load(slab);
       weights.fill(0, 0, BUNDLE * depth);
-      const start = addressOf(columns) + 8 * STRIDE * from;
-      Arena.kernelsOn(memory).addToBundle(
-        addressOf(weights),
-        depth,
-        start,
-        8 * STRIDE,
-        8,
-        addressOf(part),
-        count,
-        1,
-      );
+      kernels.addToBundle(addressOf(weights), depth, start, 8 * STRIDE, 8, addressOf(part), count, 1);
     },
     combine(slab: number, [factor]: Float64Array): void {
-      const { memory, columns, part, weights, count } = slabOf(storage, slab);
-      part.set(partOf(slab));
+      const { kernels, start, part, weights, count } = load(slab);
       weights.set(factors);
-      const start = addressOf(columns) + 8 * STRIDE * from;
-      Arena.kernelsOn(memory).addToBundle(
-        addressOf(part),
-        count,
-        start,
-        8,
-        8 * STRIDE,
-        addressOf(weights),
-        depth,
-        factor,
-      );
+      kernels.addToBundle(addressOf(part), count, start, 8, 8 * STRIDE, addressOf(weights), depth, factor);
       partOf(slab).set(part);
     },
     rotate(slab: number, [kept]: Float64Array): void {

@@ -43,3 +43,9 @@ export async function matrixSum(
   }
   return { ...fuller, blocks };
 }
+
+/** In place. */
+export function addToDiagonal(matrix: SparseMatrix, row: number, amount: number): void {
+  const { firstRow, starts, columns, values } = blockOf(matrix, row);
+  values[columns.indexOf(row, starts[row - firstRow])] += amount;
+}

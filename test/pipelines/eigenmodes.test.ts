@@ -79,6 +79,14 @@ test('two spheres have the spectra of both', async () => {
   expectSpectrum(spectrum, [0, 0, 2, 2, 2, 3.125, 3.125, 3.125, 6, 6, 6, 6, 6], 1e-3);
 });
 
+test.each([1e-2, 1e-4, 1e-9])(
+  'a speck of radius %d around a vertex adds a zero and nothing else',
+  async (radius) => {
+    const levelset = `min(${SPHERE.levelset}, sqrt((x - 1.5)^2 + (y - 1.5)^2 + z^2) - ${radius})`;
+    expectSpectrum(await spectrumOf({ levelset, box: 2, cells: 16, count: 6 }), [0, 0, 2, 2, 2, 6], 1e-3);
+  },
+);
+
 test('eight equal spheres have eight zeros, and then 24 equal eigenvalues', async () => {
   const levelset = 'sqrt((abs(x) - 2)^2 + (abs(y) - 2)^2 + (abs(z) - 2)^2) - 1';
   const spectrum = await spectrumOf({ levelset, box: 4, cells: 16, count: 33 });
