@@ -78,14 +78,17 @@ describe.each([
 });
 
 test.each(['adaptive', 'adaptive-cubes'])(
-  '%s resolves a needle, and reports what it cannot mend',
+  '%s resolves a hidden spheroid, and reports what it cannot mend',
   async (name) => {
     const params = { ...SPHERE, cells: 16, degree: 2, maxDofs: 1 };
+    const [a, b] = [0.25, 0.05];
+    const e = Math.sqrt(1 - (b / a) ** 2);
+    const spheroid = `(x/${a})^2 + ((y - 1.37)^2 + (z - 1.38)^2)/${b}^2 - 1`;
     const [alone, both] = [
       await solve(name, params),
-      await solve(name, { ...params, levelset: beside(NEEDLE) }),
+      await solve(name, { ...params, levelset: beside(spheroid) }),
     ];
-    expectWithin(both.area - alone.area, Math.PI ** 2 * 1.2 * 0.03, 0.01);
+    expectWithin(both.area - alone.area, 2 * Math.PI * b * (b + (a * Math.asin(e)) / e), 0.01);
     for (const [levelset, cause] of [
       ['(r - 1)^3', /no gradient/],
       ['max(r - 1, z - 0.3)', /crease/],
