@@ -87,7 +87,7 @@ export async function gradedMesh(
   // What is merely too small for the lattice is the gauge's to refine or to report, unless it went unnoticed.
   const isMissed = ({ point }: Finding): boolean =>
     !toRefine || mesh.cells.length === 0 || sizeNear(mesh, point) > 0.75 * edgeOf(lattice);
-  for (const finding of unresolved ? [] : [bend, hidden])
+  for (const finding of unresolved && mesh.cells.length > 0 ? [] : [bend, hidden])
     if (finding && isMissed(finding)) note(left, finding);
   note(left, unresolved && { flaw: toRefine ? 'stubborn' : 'fold', ...unresolved });
   // A quadratic interpolant can change its sign where the level set does not.

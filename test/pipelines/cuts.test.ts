@@ -106,7 +106,7 @@ test.each([1, 2, 3])('off the lattice it does so with order 1, at degree %i', as
 });
 
 test.each(['adaptive', 'adaptive-cubes'])('%s solves on a cube', async (name) => {
-  const params = { levelset: CUBE, box: 1, cells: 8, source: 'x', maxDofs: 3000, probes: [[0.5, 0, 0]] };
+  const params = { levelset: CUBE, box: 1, cells: 8, source: 'x', maxDofs: 1500, probes: [[0.5, 0, 0]] };
   const { area, values } = await solve(name, params);
   expectWithin(area, 6, 0.03);
   expect(values[0]).toBeGreaterThan(0);
