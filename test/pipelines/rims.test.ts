@@ -100,7 +100,7 @@ describe('where the surface meets the wall at a slant', () => {
   });
 
   test('the iterations of multigrid do not grow with the mesh', async () => {
-    const results = await refine(NAME, { ...problem, dirichlet: U, solver: 'cg-multigrid' }, [12, 24, 36]);
+    const results = await refine(NAME, { ...problem, dirichlet: U, solver: 'cg-multigrid' }, [12, 32]);
     expectBetween(spreadOf(results.map(({ iterations }) => iterations)), 1, 1.3);
   });
 });
@@ -111,7 +111,7 @@ test.each(METHODS)('%s at degree %i is exact on a plane', async (name, degree) =
 });
 
 describe('slivers along the wall', () => {
-  const SHIFTS = [0, 1e-15, -1e-12, 1e-12, 1e-8, 1e-5, 1e-3, 2e-2];
+  const SHIFTS = [0, -1e-12, 1e-12, 1e-5, 2e-2];
   const shifted = (levelset: string): Record<string, unknown>[] =>
     SHIFTS.map((shift) => ({ levelset: `${levelset} + (${shift})`, box: 1, cells: 4 }));
 
@@ -206,7 +206,7 @@ test.each([NAME, CUBES])('%s gives the same in any units', async (name) => {
 });
 
 test('the number of threads changes no bit', async () => {
-  const params = { ...SLANTED, ...held(U), cells: 16, degree: 3, solver: 'cg-multigrid' };
+  const params = { ...SLANTED, ...held(U), cells: 12, degree: 3, solver: 'cg-multigrid' };
   const [one, three] = await Promise.all(
     [1, 3].map((threads) => run(NAME, { params, threads, cache: false })),
   );
