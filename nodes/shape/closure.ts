@@ -129,6 +129,8 @@ function wideOpening(mesh: Sewn, holes: readonly Hole[]): Hole | undefined {
   );
 }
 
+export const noArea = (): FileError => new FileError('none of its triangles has any area. Export it again.');
+
 /** Loose vertices this close, beside the mesh's size, differ only by the rounding of a file. */
 const ROUNDINGS = [2e-6, 1e-4];
 
@@ -141,8 +143,7 @@ export function closed(soup: Triangles, warn: (message: string) => void): { mesh
     const ends = new Set(loose.flatMap((side) => [cells[side], cells[nextPlace(side)]]));
     mesh = merged(mesh, nearTwins(vertices, ends, hull.slice(0, 3), share * diagonalOf(hull)));
   }
-  if (mesh.cells.length === 0 || (mesh.loose.length > 0 && !(areaOf(mesh) > 0)))
-    throw new FileError('none of its triangles has any area. Export it again.');
+  if (mesh.cells.length === 0 || (mesh.loose.length > 0 && !(areaOf(mesh) > 0))) throw noArea();
   if (mesh.loose.length === 0) return { mesh, isPatched: false };
 
   const { mesh: whole, holes } = patched(mesh);

@@ -4,8 +4,8 @@ import { type BoxTree, buildTree } from '../../numerics/sampled/box-tree.js';
 import { type Solid, solidOf } from '../../numerics/sampled/distance.js';
 import { faceNormals, type Triangles } from '../../numerics/sampled/normals.js';
 import { alongRay, Rays } from '../../numerics/sampled/rays.js';
-import { closed, nextPlace, type Sewn } from './closure.js';
-import { FileError } from './files/contents.js';
+import { closed, nextPlace, noArea, type Sewn } from './closure.js';
+
 import { boxAround, describePoint } from './shape.js';
 
 /** Triangles that meet two by two form a patch. */
@@ -99,7 +99,7 @@ function treeOf(mesh: Triangles, faces: Float64Array): ReturnType<typeof buildTr
   const wanted = new Int32Array(mesh.cells.length / 3)
     .map((_, cell) => cell)
     .filter((cell) => faces[4 * cell + 3] > 0);
-  if (wanted.length === 0) throw new FileError('none of its triangles has any area. Export it again.');
+  if (wanted.length === 0) throw noArea();
   return buildTree(mesh.vertices, mesh.cells, 3, wanted);
 }
 

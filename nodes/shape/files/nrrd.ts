@@ -93,7 +93,7 @@ class Header {
   }
 
   /** A count that is 0 unless given. */
-  skip(name: string, lowest: number): number {
+  skipCount(name: string, lowest: number): number {
     const [count] = this.has(name) ? this.numbers(name, 1) : [0];
     if (!Number.isSafeInteger(count) || count < lowest)
       throw this.error(name, `"${name}" cannot be ${count}. Correct it`);
@@ -166,12 +166,12 @@ function readVoxels(cursor: Cursor, header: Header, grid: Grid): ArrayLike<numbe
       'type',
       `the type ${quote(header.text('type'))} is not read. Save the voxels as numbers`,
     );
-  for (let left = header.skip('line skip', 0); left > 0 && cursor.at < cursor.bytes.length; left--)
+  for (let left = header.skipCount('line skip', 0); left > 0 && cursor.at < cursor.bytes.length; left--)
     cursor.skipLine();
   const encoding = header.text('encoding');
   const size = voxelCount(grid) * type.size;
   // A skip of -1 puts the voxels at the end of the file.
-  const skip = header.skip('byte skip', encoding === 'raw' ? -1 : 0);
+  const skip = header.skipCount('byte skip', encoding === 'raw' ? -1 : 0);
   if (['text', 'txt', 'ascii'].includes(encoding)) {
     cursor.at = Math.min(cursor.at + skip, cursor.bytes.length);
     return textVoxels(cursor, voxelCount(grid));
