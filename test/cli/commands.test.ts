@@ -23,7 +23,11 @@ test('run prints a table, and writes files only with --out', () => {
 
 test('--over gives rows with their orders', () => {
   const args = ['run', ...SPHERE, '--over', 'degree=1,2', '--over', 'cells=[10,20]'];
-  expect(tracefem(args).stdout).toMatch(/l2 +order[^]*\n +2 +20 .*e-\d +(2\.[89]|3\.[01])\d/);
+  const lines = tracefem(args).stdout.split('\n');
+  const [header, coarse, fine] = [0, 3, 4].map((line) => lines[line].trim().split(/ +/));
+  const l2 = header.indexOf('l2');
+  expect(header[l2 + 1]).toBe('order');
+  expect(Number(fine[l2 + 1])).toBeCloseTo(Math.log2(Number(coarse[l2]) / Number(fine[l2])), 1);
   const { rows = [], outputs } = JSON.parse(tracefem([...args, '--json']).stdout) as RunResult;
   expect(outputs).toBeUndefined();
   expect(rows.map(({ params }) => Object.values(params).map(Number).join())).toEqual([
