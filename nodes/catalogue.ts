@@ -10,12 +10,16 @@ import { markNode } from './estimate/mark.js';
 import { slopeNode } from './estimate/slope.js';
 import { volumeNode } from './estimate/volume.js';
 import { deformNode } from './geometry/deform.js';
+import { extrudeNode } from './geometry/extrude.js';
+import { fittedNode } from './geometry/fitted.js';
 import { flatNode } from './geometry/flat.js';
 import { implicitNode } from './geometry/implicit.js';
 import { topologyNode } from './geometry/topology.js';
+import { closestNode } from './levelset/closest.js';
 import { interpolateLevelsetNode } from './levelset/interpolate.js';
 import { bandNode } from './mesh/band.js';
 import { cubesNode } from './mesh/cubes.js';
+import { curveNode } from './mesh/curve.js';
 import { refineNode } from './mesh/refine.js';
 import { csvNode } from './output/csv.js';
 import { drawNode } from './output/draw.js';
@@ -39,13 +43,17 @@ export const catalogue: readonly NodeType[] = [
   peaksNode,
   bandNode,
   cubesNode,
+  curveNode,
   refineNode,
   lagrangeNode,
   pickNode,
   interpolateLevelsetNode,
+  closestNode,
   flatNode,
   deformNode,
   implicitNode,
+  fittedNode,
+  extrudeNode,
   topologyNode,
   interpolateNode,
   probeNode,

@@ -6,7 +6,7 @@ import { meaning, scalar } from '../../numerics/formula/meaning.js';
 import { degrees } from '../../numerics/formula/structure.js';
 import { FormulaError, parse, type Syntax } from '../../numerics/formula/syntax.js';
 import { Chart } from '../geometry/frame.js';
-import { MEASURES, type MeasureName } from '../geometry/measures.js';
+import { lackOf, MEASURES, type MeasureName } from '../geometry/measures.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { blaming } from '../shape/shape.js';
 import { type Context, isField, Scopes } from './scope.js';
@@ -39,7 +39,7 @@ function measuresIn(syntax: Syntax): MeasureName[] {
 /** Refuses names that clash, and spaces or fields of another mesh. */
 function checkBindings(context: Context): void {
   const seen = new Set<string>();
-  for (const group of ['trial', 'test', 'with'] as const) {
+  for (const group of ['trial', 'test', 'with', 'let'] as const) {
     for (const name of Object.keys(context[group] ?? {})) {
       if (seen.has(name) || isMeasure(name))
         throw new SettingError([group, name], `the name "${name}" is taken. Choose another.`);
@@ -100,8 +100,8 @@ export class FormReader {
         syntax.offset,
       );
     }
-    if (measure === 'de' && this.chart.symbols.corners === 8)
-      throw new FormulaError('on cubes there are no integrals over de. Use the faces, df.', syntax.offset);
+    const lack = lackOf(measure, this.context.on);
+    if (lack) throw new FormulaError(lack, syntax.offset);
     for (const role of ['trial', 'test'] as const) {
       const functionNames = Object.keys(this.context[role] ?? {});
       const hasRole = (name: string): boolean => {

@@ -12,7 +12,9 @@ import {
   contract,
   cross,
   describeShape,
+  determinantOf,
   entries,
+  inverseOf,
   isScalar,
   type Matrix,
   mapEntries,
@@ -46,7 +48,8 @@ function ofValues(
 
 const isMatrix = (t: Tensor): t is Matrix => shapeOf(t).length === 2;
 const isSquare = (t: Tensor): t is Matrix => isMatrix(t) && t.length === t[0].length;
-const isSpatial = (t: Tensor): t is Vector => shapeOf(t).join() === '3';
+const isTransformation = (t: Tensor): t is Matrix => shapeOf(t).join() === '3,3';
+export const isSpatial = (t: Tensor): t is Vector => shapeOf(t).join() === '3';
 
 /** The sum over equal values of the last two indices. */
 const traceOf = (t: Tensor): Tensor =>
@@ -77,6 +80,8 @@ export const ALGEBRA: ReadonlyMap<string, FormFunction> = new Map([
   ],
   ['norm', ofValues(1, 'any value', ([a]) => norm(entries(a)))],
   ['trace', ofValues(1, 'a square matrix', ([a]) => (isSquare(a) ? traceOf(a) : undefined))],
+  ['det', ofValues(1, 'a 3×3 matrix', ([a]) => (isTransformation(a) ? determinantOf(a) : undefined))],
+  ['inverse', ofValues(1, 'a 3×3 matrix', ([a]) => (isTransformation(a) ? inverseOf(a) : undefined))],
   ['transpose', ofValues(1, 'a matrix', ([a]) => (isMatrix(a) ? transpose(a) : undefined))],
   [
     'sym',

@@ -8,15 +8,17 @@ import type { Space } from '../space/space.js';
 import { assembleMatrix, assembleVector } from './assembler.js';
 import { checkForm } from './sketch.js';
 
-/** The entries of a scalar matrix per tetrahedron: its own, less those that it shares through 1.67 faces, plus those of 0.67 edges. */
-const entriesPerCell = (degree: number): number =>
-  elementSize(degree) ** 2 - 1.67 * (((degree + 1) * (degree + 2)) / 2) ** 2 + 0.67 * (degree + 1) ** 2;
+/** The entries of a scalar matrix per cell: its own, less those that it shares through its sides, plus those of a band's 0.67 edges. */
+const entriesPerCell = ({ degree, corners }: Sketch): number =>
+  corners === 3
+    ? elementSize(degree, 3) ** 2 - 1.5 * (degree + 1) ** 2 + 0.5
+    : elementSize(degree) ** 2 - 1.67 * elementSize(degree, 3) ** 2 + 0.67 * (degree + 1) ** 2;
 
 function matrixSketch(spaces: readonly (Sketch | undefined)[]): Sketch | undefined {
   const known = spaces.filter((space) => space !== undefined);
   if (known.length < spaces.length) return undefined;
   const width = known.reduce(
-    (total, { degree, components }) => total + components * Math.sqrt(entriesPerCell(degree)),
+    (total, space) => total + space.components * Math.sqrt(entriesPerCell(space)),
     0,
   );
   return withinMemory({ ...known[0], bytesPerCell: known[0].bytesPerCell + 12 * width ** 2 });

@@ -56,7 +56,8 @@ export class QuadraturePoints {
     const cell = batch.cells[2 * (batch.starts.findIndex((start) => start > point) - 1)];
     const map = new CellMap(this.geometry, cell);
     const xi = AXES.map((axis) => batch.column(XI[0] + axis)[point]);
-    return [xi, [0, 0, 0], ...AXES.map((axis) => [0, 0, 0].with(axis, 1))].map((each) => map.pointOf(each));
+    const axes = AXES.slice(0, this.geometry.mesh.corners - 1);
+    return [xi, [0, 0, 0], ...axes.map((axis) => [0, 0, 0].with(axis, 1))].map((each) => map.pointOf(each));
   }
 }
 

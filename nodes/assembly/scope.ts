@@ -8,8 +8,9 @@ import {
   requireArguments,
   type Scope,
 } from '../../numerics/formula/meaning.js';
-import { FormulaError } from '../../numerics/formula/syntax.js';
+import { FormulaError, parse, type Syntax } from '../../numerics/formula/syntax.js';
 import {
+  describeShape,
   entries,
   IDENTITY,
   mapEntries,
@@ -23,11 +24,11 @@ import type { Chart } from '../geometry/frame.js';
 import type { Geometry } from '../geometry/geometry.js';
 import { MEASURES, type MeasureName } from '../geometry/measures.js';
 import { type Data, readData } from '../shape/from-file.js';
-import { levelsetOf, type Shape } from '../shape/shape.js';
+import { blaming, levelsetOf, type Shape } from '../shape/shape.js';
 
 import { cellNodeCountOf, type Field } from '../space/space.js';
 import { atPoint, footInBox, footPoint } from '../transfer/extension.js';
-import { ALGEBRA, calculus } from './functions.js';
+import { ALGEBRA, calculus, isSpatial } from './functions.js';
 import { cellSizeOf, type Layout } from './layout.js';
 
 export type Coefficient = Data | readonly Data[] | Field;
@@ -41,6 +42,7 @@ export interface Context {
   /** The exact surface, which `extend` needs. */
   readonly shape?: Omit<Shape, 'box'>;
   readonly with?: Readonly<Record<string, Coefficient>>;
+  readonly let?: Readonly<Record<string, string>>;
   readonly definitions: Definitions;
   readonly trial?: Layout;
   readonly test?: Layout;
@@ -71,6 +73,7 @@ function normalNames(normal: (offset: number) => Vector): Name[] {
 export class Scopes {
   private readonly formulas: readonly Name[];
   private readonly fields: readonly (readonly [string, Field])[];
+  private readonly reading = new Set<string>();
 
   constructor(
     private readonly context: Context,
@@ -153,7 +156,7 @@ export class Scopes {
       ['jump', across(sub)],
       ['avg', across((a, b) => times(0.5, add(a, b)))],
       ['wide', wide],
-      ['extend', (call) => this.extend(call, measure)],
+      ['extend', (call, scope) => this.extend(call, scope, measure)],
     ]);
   }
 
@@ -179,9 +182,9 @@ export class Scopes {
   }
 
   /** The argument is read on the exact surface, with its normal, and taken at the foot of each point.
-   * The discrete surface is so near that one Newton step finds it. */
-  private extend(call: Call, measure: MeasureName | undefined): Tensor {
-    requireArguments(call, 1);
+   * The discrete surface, like a second argument, is so near that one Newton step finds it. */
+  private extend(call: Call, scope: Scope, measure: MeasureName | undefined): Tensor {
+    if (call.args.length !== 2) requireArguments(call, 1);
     if (this.context.shape === undefined)
       throw new FormulaError('extend needs the exact surface. Give the node a "shape".', call.offset);
     const levelset = levelsetOf(this.context.shape);
@@ -197,28 +200,58 @@ export class Scopes {
       ),
     );
     const value = meaning(call.args[0], exact);
-    const { size } = this.chart.frame();
-    const foot =
-      measure === 'dr'
-        ? footInBox(levelset, size, this.context.on.mesh.box)
-        : footPoint(levelset, size, measure === 'dx' || measure === 'df' ? 2 : 1);
-    const extended = atPoint(entries(value), foot);
+    const extended = atPoint(entries(value), this.foot(levelset, call.args.at(1), scope, measure));
     return mapEntries(value, (_, i) => extended[i]);
+  }
+
+  private foot(
+    levelset: Expr,
+    start: Syntax | undefined,
+    scope: Scope,
+    measure: MeasureName | undefined,
+  ): Vector {
+    const { size } = this.chart.frame();
+    if (start) {
+      const point = meaning(start, scope);
+      if (!isSpatial(point))
+        throw new FormulaError(`expected a point here, but this is ${describeShape(point)}.`, start.offset);
+      return atPoint(footPoint(levelset, size, 1), point);
+    }
+    return measure === 'dr'
+      ? footInBox(levelset, size, this.context.on.mesh.box)
+      : footPoint(levelset, size, measure === 'dx' || measure === 'df' ? 2 : 1);
   }
 
   private scope(
     names: readonly Name[],
     functions: Iterable<readonly [string, (call: Call, scope: Scope) => Tensor]>,
   ): Scope {
-    return {
+    const scope: Scope = {
       names: new Map<string, Name[1]>([
         ...BUILT_IN_NAMES,
         ['X', () => POSITION],
         ['I', () => IDENTITY],
         ...names,
         ...this.formulas,
+        ...Object.entries(this.context.let ?? {}).map(
+          ([name, text]): Name => [name, this.abbreviation(name, text, () => scope)],
+        ),
       ]),
       functions: new Map([...ALGEBRA, ...functions]),
+    };
+    return scope;
+  }
+
+  /** An entry of `let`, which is read at most once in a scope. */
+  private abbreviation(name: string, text: string, scopeOf: () => Scope): Name[1] {
+    let value: Tensor | undefined;
+    return (offset) => {
+      if (value) return value;
+      if (this.reading.has(name)) throw new FormulaError(`"${name}" is defined by itself.`, offset);
+      this.reading.add(name);
+      value = blaming(['let', name], () => meaning(parse(text), scopeOf()));
+      this.reading.delete(name);
+      return value;
     };
   }
 }

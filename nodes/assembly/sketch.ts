@@ -16,6 +16,7 @@ export interface SketchedContext {
   readonly on?: Sketch;
   readonly shape?: unknown;
   readonly with?: Sketches<Data | readonly Data[]>;
+  readonly let?: Readonly<Record<string, string>>;
   readonly trial?: Sketches;
   readonly test?: Sketches;
 }
@@ -29,7 +30,7 @@ function emptyMesh(corners: Corners): Mesh {
     corners === 8
       ? { places: NO_INDICES, bordering: new Uint16Array(), hanging: new Uint16Array(), degree: 2 }
       : undefined;
-  return { vertices: NO_NUMBERS, cells: NO_INDICES, box, background, cubes };
+  return { corners, vertices: NO_NUMBERS, cells: NO_INDICES, box, background, cubes };
 }
 
 const emptySpace = ({
@@ -83,6 +84,7 @@ export function sketchReader(sketched: SketchedContext, definitions: Definitions
       on: emptyGeometry(sketched.on?.corners),
       shape,
       with: coefficients,
+      let: sketched.let,
       definitions,
       trial,
       test,
@@ -100,5 +102,6 @@ export function checkForm(
     .forEach((text, i) =>
       blaming(typeof form === 'string' ? ['form'] : ['form', String(i)], () => parse(text)),
     );
+  for (const [name, text] of Object.entries(sketched.let ?? {})) blaming(['let', name], () => parse(text));
   sketchReader(sketched, definitions)?.read(form);
 }

@@ -1,10 +1,11 @@
 /** How far an indicator can exceed the true error around its cell. */
+import { SettingError } from '../../graph/errors.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { BOTH, faceSigns } from '../../numerics/quadrature/bernstein.js';
 import { builtin } from '../builtin.js';
 import { cubePolynomials } from '../geometry/cube-polynomials.js';
 import { surfaceEdges } from '../geometry/edges.js';
-import { type Geometry, isImplicit } from '../geometry/geometry.js';
+import { type Geometry, isImplicit, type MappedGeometry } from '../geometry/geometry.js';
 import { triangulate } from '../geometry/triangulation.js';
 import { interiorFaces } from '../mesh/faces.js';
 import { requirePerCell } from '../mesh/mesh.js';
@@ -23,7 +24,9 @@ async function cornerJoints(team: Team, geometry: Geometry): Promise<Joints> {
 }
 
 async function cutFaces(team: Team, geometry: Geometry): Promise<Int32Array> {
-  if (!isImplicit(geometry)) return (await surfaceEdges(team, geometry)).cells;
+  if (geometry.mesh.corners === 3)
+    throw new SettingError(['patch'], 'on triangles it must be "cell" or "corner".');
+  if (!isImplicit(geometry)) return (await surfaceEdges(team, geometry as MappedGeometry)).cells;
   const { cells, corners } = await interiorFaces(team, geometry.mesh);
   const polynomialOf = cubePolynomials(geometry.levelset);
   return cells.filter((_, i) => {

@@ -25,7 +25,7 @@ const squaresOf = (gradientError: string): string[] => [
   `inner(${gradientError}, ${gradientError}) * ds`,
   'inner(dot(grad(u), extend(n)), dot(grad(u), extend(n))) * ds',
 ];
-const DISTANCE = 'norm(X - extend(X))';
+const GAPS = ['norm(X - extend(X))', 'norm(u - extend(exact))'];
 
 /** The solution plus the constants that give it the exact solution's mean on each floating part. */
 async function matchMeans(
@@ -76,13 +76,15 @@ export const errorsNode = builtin('errors', {
       const u = await matchMeans(context, given, solution, floating, quadrature);
       const reader = new FormReader({ ...given, with: { ...given.with, u } });
       const squares = squaresOf(GRADIENT_ERRORS[extend]).map((form) => reader.read(form).get('ds') ?? ZERO);
-      const gap = reader.chart.locate([scalar(meaning(parse(DISTANCE), reader.scopes.of()), 0)]);
-      const [l2, h1, normalDerivative, distance] = await reduce(
+      const gaps = reader.chart.locate(
+        GAPS.map((text) => scalar(meaning(parse(text), reader.scopes.of()), 0)),
+      );
+      const [l2, h1, normalDerivative, distance, maximum] = await reduce(
         context,
         reader,
         'ds',
         squares,
-        gap,
+        gaps,
         quadrature,
       );
       return {
@@ -90,6 +92,7 @@ export const errorsNode = builtin('errors', {
         h1: Math.sqrt(h1),
         normalDerivative: Math.sqrt(normalDerivative),
         distance,
+        maximum,
       };
     } catch (error) {
       // The forms are this node's own, so what is wrong with them is wrong with the exact solution.

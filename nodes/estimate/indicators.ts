@@ -9,7 +9,7 @@ import { checkForm } from '../assembly/sketch.js';
 import { builtin } from '../builtin.js';
 import { FINEST, scaleOf } from '../mesh/background.js';
 import { finestCells } from '../mesh/graded.js';
-import { cellCountOf, cornersOf, type Mesh, vertexOf } from '../mesh/mesh.js';
+import { cellCountOf, type Mesh, vertexOf } from '../mesh/mesh.js';
 import { describePoint } from '../shape/shape.js';
 
 /** Sets the indicators of cells that cannot be refined to zero, so that no marking spends its share on them. */
@@ -28,7 +28,7 @@ function dropFinest(mesh: Mesh, indicators: Float64Array, total: number, { warn 
     indicators[cell] = 0;
   });
   if (!(share > 0.25)) return;
-  const near = describePoint(vertexOf(mesh, mesh.cells[cornersOf(mesh) * worst]), mesh.box);
+  const near = describePoint(vertexOf(mesh, mesh.cells[mesh.corners * worst]), mesh.box);
   warn(
     `near ${near} the cells are as small as they get, and hold ${Math.round(100 * share)}% of the squared estimate. The solution is too singular there for more unknowns to help.`,
   );

@@ -11,7 +11,7 @@ export const cross = (a: Point, b: Point): Point =>
 
 export class CellMap {
   readonly origin: Point;
-  /** The images of the three unit vectors. */
+  /** The images of the three unit vectors. A triangle's third is normal to it. */
   readonly edges: readonly Point[];
 
   constructor(geometry: Geometry, cell: number) {
@@ -21,9 +21,12 @@ export class CellMap {
       this.edges = extents.slice(3).map((edge, i) => [0, 0, 0].with(i, edge));
     } else {
       const { mesh } = geometry;
-      const [origin, ...others] = [0, 1, 2, 3].map((i) => [...vertexOf(mesh, mesh.cells[4 * cell + i])]);
+      const [origin, ...others] = Array.from({ length: mesh.corners }, (_, i) => [
+        ...vertexOf(mesh, mesh.cells[mesh.corners * cell + i]),
+      ]);
+      const edges = others.map((vertex) => minus(vertex, origin));
       this.origin = origin;
-      this.edges = others.map((vertex) => minus(vertex, origin));
+      this.edges = edges.length === 3 ? edges : [...edges, cross(edges[0], edges[1])];
     }
   }
 

@@ -1,5 +1,5 @@
-/** The flat piece of surface in one tetrahedron: a triangle or a quadrilateral. */
-import type { MappedGeometry } from './geometry.js';
+/** The flat piece of surface in one cell: a triangle or a quadrilateral. A curve's segment is a triangle without area. */
+import { isMapped, type PiecewiseGeometry } from './geometry.js';
 
 /** The vertices of the reference cell, three coordinates each. */
 export const REFERENCE_VERTICES: Float64Array = Float64Array.of(0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1);
@@ -40,12 +40,25 @@ export const CUT_EDGES: readonly Uint8Array[] = Array.from({ length: 16 }, (_, n
   return Uint8Array.from((isEven([a, b, c, d]) ? edges : edges.toReversed()).flat());
 });
 
+/** In a triangle, the two edges that are cut, the second of them twice. */
+const SEGMENT_EDGES = Array.from({ length: 8 }, (_, negatives) => {
+  const [inner, outer] = [1, 0].map((bit) =>
+    [0, 1, 2].filter((vertex) => ((negatives >> vertex) & 1) === bit),
+  );
+  const edges = inner.flatMap((a) => outer.flatMap((b) => [a, b]));
+  return Uint8Array.from([...edges, ...edges.slice(2)]);
+});
+
+const padded = (lists: readonly Uint8Array[]): Uint8Array =>
+  Uint8Array.from(
+    lists.flatMap((edges) =>
+      Array.from({ length: 8 }, (_, i) => edges.at(i < edges.length ? i : i - 2) ?? 0),
+    ),
+  );
+
 /** The same with eight entries each. */
-export const PADDED_EDGES: Uint8Array = Uint8Array.from(
-  CUT_EDGES.flatMap((edges) =>
-    Array.from({ length: 8 }, (_, i) => edges.at(i < edges.length ? i : i - 2) ?? 0),
-  ),
-);
+export const PADDED_EDGES: Uint8Array = padded(CUT_EDGES);
+const PADDED_SEGMENT_EDGES = padded(SEGMENT_EDGES);
 
 export class Cut {
   /** The number of corners: 0, 3 or 4. Triangle t has the corners 0, t + 1 and t + 2. */
@@ -56,28 +69,35 @@ export class Cut {
   readonly corners = new Float64Array(12);
   private readonly values = new Float64Array(4);
 
-  private readonly levels: Float64Array;
+  private readonly levels: Float64Array | undefined;
   private readonly cells: Int32Array;
+  private readonly size: number;
 
-  constructor({ mesh, levels }: MappedGeometry) {
-    this.levels = levels;
-    this.cells = mesh.cells;
+  constructor(geometry: PiecewiseGeometry) {
+    this.cells = geometry.mesh.cells;
+    this.size = geometry.mesh.corners;
+    this.levels = isMapped(geometry) ? geometry.levels : undefined;
+    if (this.levels) return;
+    this.count = 3;
+    this.corners.set(REFERENCE_VERTICES);
   }
 
   /** Turns to a cell. A zero counts as positive. */
   of(cell: number): this {
-    const { values, corners, levels, cells } = this;
+    const { values, corners, levels, cells, size } = this;
+    if (levels === undefined) return this;
     let negatives = 0;
-    for (let i = 0; i < 4; i++) {
-      values[i] = levels[cells[4 * cell + i]];
+    for (let i = 0; i < size; i++) {
+      values[i] = levels[cells[size * cell + i]];
       negatives |= Number(values[i] < 0) << i;
     }
-    this.edges = CUT_EDGES[negatives];
+    this.edges = (size === 4 ? CUT_EDGES : SEGMENT_EDGES)[negatives];
     this.count = this.edges.length >> 1;
+    const ends = size === 4 ? PADDED_EDGES : PADDED_SEGMENT_EDGES;
     // A triangle's last corner is made twice, which costs less than a branch.
     for (let corner = 0, at = 8 * negatives; corner < 4; corner++, at += 2) {
-      const a = PADDED_EDGES[at];
-      const b = PADDED_EDGES[at + 1];
+      const a = ends[at];
+      const b = ends[at + 1];
       const t = values[a] / (values[a] - values[b]);
       corners[3 * corner] = (1 - t) * Number(a === 1) + t * Number(b === 1);
       corners[3 * corner + 1] = (1 - t) * Number(a === 2) + t * Number(b === 2);

@@ -4,10 +4,10 @@ import { BATCH_POINTS, COLUMN_LENGTH } from '../../numerics/kernels/layout.js';
 import { ImplicitRule } from '../../numerics/quadrature/implicit.js';
 import type { Rule } from '../../numerics/quadrature/rules.js';
 import type { Facets } from '../mesh/faces.js';
-import { type Domain, MAX_ITEMS } from '../space/batch.js';
+import { type Domain, everyCell, MAX_ITEMS } from '../space/batch.js';
 import { DIRECTION, WEIGHT, XI } from '../space/columns.js';
 import { cubePolynomials } from './cube-polynomials.js';
-import { PADDED_EDGES, REFERENCE_VERTICES } from './cut.js';
+import { Cut, PADDED_EDGES, REFERENCE_VERTICES } from './cut.js';
 import type { ImplicitGeometry, MappedGeometry } from './geometry.js';
 
 export function piecesDomain(rule: Rule, { mesh: { cells }, levels }: MappedGeometry): Domain {
@@ -43,6 +43,26 @@ export function piecesDomain(rule: Rule, { mesh: { cells }, levels }: MappedGeom
       );
       batch.pointCount = batch.starts[batch.itemCount];
       for (let item = 0; item < batch.itemCount; item++) batch.cells[2 * item] = from + item;
+    },
+  };
+}
+
+export const everyTriangle = (rule: Rule): Domain =>
+  everyCell(Array.from(rule).flatMap((value, i) => (i % 3 === 2 ? [0, value] : [value])));
+
+/** The straight pieces of a curve in triangles. */
+export function segmentsDomain(line: Rule, geometry: MappedGeometry): Domain {
+  const cut = new Cut(geometry);
+  return {
+    mostPoints: line.length / 2 + 1,
+    fill(batch, cell) {
+      const { count, corners } = cut.of(cell);
+      const length = Math.hypot(corners[3] - corners[0], corners[4] - corners[1]);
+      for (let at = 0; count > 0 && at < line.length; at += 2) {
+        const s = line[at];
+        batch.addPoint(cut.coordinate(0, s, 0, 0), cut.coordinate(0, s, 0, 1), 0, length * line[at + 1]);
+      }
+      batch.endItem(cell);
     },
   };
 }

@@ -4,7 +4,7 @@ import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { inSlices } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
-import { cellCountOf, cornersOf, requireCells, vertexCountOf, vertexOf } from '../mesh/mesh.js';
+import { cellCountOf, requireCells, vertexCountOf, vertexOf } from '../mesh/mesh.js';
 import { describePoint } from '../shape/shape.js';
 import { elementSize } from '../space/element.js';
 import type { Field } from '../space/space.js';
@@ -82,7 +82,7 @@ export async function flatGeometry(
   if (levelset.space.components !== 1)
     throw new SettingError(['levelset'], 'a level set must be a field with one component.');
   const { mesh } = levelset.space;
-  requireCells(cornersOf(mesh), 4, 'levelset', 'Use geometry.implicit.');
+  requireCells(mesh.corners, 4, 'levelset', 'Use geometry.implicit.');
   const geometry = { mesh, levels: vertexValues(levelset) };
   await checkRim(context, geometry, needsRim);
   const tie = await sharedVertex(context, geometry);

@@ -21,7 +21,9 @@ import {
   AXES,
   cofactor,
   cross,
+  determinantOf,
   dot,
+  IDENTITY,
   type Matrix,
   multiply,
   scaled,
@@ -29,15 +31,14 @@ import {
   unit,
   type Vector,
 } from '../../numerics/formula/tensor.js';
-import { cornersOf } from '../mesh/mesh.js';
 import { vertexField } from '../space/space.js';
 import { Symbols } from '../space/symbols.js';
-import { type Geometry, isImplicit } from './geometry.js';
+import { type Geometry, isImplicit, isMapped } from './geometry.js';
 
 /** The map from the reference cell, on one side. */
 export interface Frame {
   readonly position: Vector;
-  /** J = ∂position/∂ξ, with det(J) and det(J)·J⁻ᵀ. */
+  /** J = ∂position/∂ξ, with det(J) and det(J)·J⁻ᵀ. On a triangle, its unit normal stands in the third column. */
   readonly jacobian: Matrix;
   readonly determinant: Expr;
   readonly cofactor: Matrix;
@@ -46,14 +47,12 @@ export interface Frame {
   /** J and its determinant for the undeformed cell. */
   readonly flatJacobian: Matrix;
   readonly flatDeterminant: Expr;
-  /** The edge of the cube, or of one with the volume of six such tetrahedra. */
+  /** The edge of the cube, of one with the volume of six such tetrahedra, or of a square with the area of two such triangles. */
   readonly size: Expr;
   /** The unit normal in the reference cell, and in space. Both are defined in the whole cell. */
   readonly referenceNormal: Vector;
   readonly normal: Vector;
 }
-
-const determinantOf = (matrix: Matrix): Expr => dot(matrix[0], cofactor(matrix)[0]);
 
 /** Calculus on a geometry. Expressions may use x, y and z until `locate` replaces them. */
 export class Chart {
@@ -61,7 +60,7 @@ export class Chart {
   private readonly frames: Frame[] = [];
 
   constructor(readonly geometry: Geometry) {
-    this.symbols = new Symbols(cornersOf(geometry.mesh));
+    this.symbols = new Symbols(geometry.mesh.corners);
   }
 
   frame(side = 0): Frame {
@@ -113,25 +112,29 @@ export class Chart {
       const referenceNormal = slope.map((entry, axis) => (axis === 0 ? add(entry, constant(1e-100)) : entry));
       return { flat, position: flat, referenceNormal: unit(referenceNormal) };
     }
-    const { mesh, levels, displacement } = geometry;
+    const { mesh, displacement } = geometry;
     const flat = symbols.field(vertexField(mesh, mesh.vertices, 3), side);
-    const [slope] = symbols.referenceGradients(symbols.field(vertexField(mesh, levels, 1), side));
-    return {
-      flat,
-      position: displacement
-        ? symbols.field(displacement, side).map((shift, i) => add(flat[i], shift))
-        : flat,
-      // Scaling first keeps the squares in range, whatever the size of the level set.
-      referenceNormal: unit(scaled(div(ONE, slope.map(abs).reduce(max)), slope)),
-    };
+    const position = displacement
+      ? symbols.field(displacement, side).map((shift, i) => add(flat[i], shift))
+      : flat;
+    if (!isMapped(geometry)) return { flat, position, referenceNormal: IDENTITY[2] };
+    const [slope] = symbols.referenceGradients(symbols.field(vertexField(mesh, geometry.levels, 1), side));
+    // Scaling first keeps the squares in range, whatever the size of the level set.
+    return { flat, position, referenceNormal: unit(scaled(div(ONE, slope.map(abs).reduce(max)), slope)) };
+  }
+
+  private jacobianOf(position: Vector): Matrix {
+    const jacobian = this.symbols.referenceGradients(position);
+    if (this.symbols.corners !== 3) return jacobian;
+    const [first, second] = transpose(jacobian);
+    return transpose([first, second, unit(cross(first, second))]);
   }
 
   private makeFrame(side: number): Frame {
-    const { symbols } = this;
     const { flat, position, referenceNormal } = this.describe(side);
-    const jacobian = symbols.referenceGradients(position);
+    const jacobian = this.jacobianOf(position);
     const [cofactors, determinant] = [cofactor(jacobian), determinantOf(jacobian)];
-    const flatJacobian = symbols.referenceGradients(flat);
+    const flatJacobian = this.jacobianOf(flat);
     const flatDeterminant = determinantOf(flatJacobian);
     const inverse = div(ONE, determinant);
     return {
@@ -142,7 +145,7 @@ export class Chart {
       gradientMap: cofactors.map((row) => scaled(inverse, row)),
       flatJacobian,
       flatDeterminant,
-      size: apply('cbrt', flatDeterminant),
+      size: apply(this.symbols.corners === 3 ? 'sqrt' : 'cbrt', flatDeterminant),
       referenceNormal,
       normal: unit(multiply(cofactors, referenceNormal)),
     };

@@ -4,7 +4,7 @@ import { sharedFloat64, sharedInt32 } from '../../numerics/parallel/shared.js';
 import { largest } from '../../numerics/vector.js';
 import { builtin } from '../builtin.js';
 import { Units } from '../mesh/background.js';
-import { cellCountOf, cornersOf, type Mesh, requireCells } from '../mesh/mesh.js';
+import { cellCountOf, type Mesh, requireCells } from '../mesh/mesh.js';
 import type { Field } from '../space/space.js';
 import { checkRim } from './rim.js';
 
@@ -30,7 +30,7 @@ export const implicitNode = builtin('geometry.implicit', {
   async compute({ levelset, needsRim }, context) {
     const { space } = levelset;
     const { mesh } = space;
-    requireCells(cornersOf(mesh), 8, 'levelset', 'Use geometry.flat or geometry.deform.');
+    requireCells(mesh.corners, 8, 'levelset', 'Use geometry.flat or geometry.deform.');
     const { places, degree } = mesh.cubes as NonNullable<Mesh['cubes']>;
     if (space.components !== 1 || space.degree !== degree)
       throw new SettingError(

@@ -5,10 +5,18 @@ import type { Team } from '../../numerics/parallel/team.js';
 import { productRule, simplexRule } from '../../numerics/quadrature/rules.js';
 import { type Facets, interiorFaces, type Pairs } from '../mesh/faces.js';
 import { type Domain, everyCell } from '../space/batch.js';
-import { edgeDomain, faceDomain, piecesDomain, squareDomain, zeroSetDomain } from './domains.js';
+import {
+  edgeDomain,
+  everyTriangle,
+  faceDomain,
+  piecesDomain,
+  segmentsDomain,
+  squareDomain,
+  zeroSetDomain,
+} from './domains.js';
 import { surfaceEdges } from './edges.js';
 import type { Chart } from './frame.js';
-import { type Geometry, isImplicit, type MappedGeometry } from './geometry.js';
+import { type Geometry, isFitted, isImplicit, isMapped, type MappedGeometry } from './geometry.js';
 import { type Rim, rimOf } from './rim.js';
 import { rimDomain } from './rim-domain.js';
 
@@ -25,6 +33,17 @@ export interface Measure {
   readonly domain: (degree: number, geometry: Geometry, facets: Pairs | undefined) => Domain;
 }
 
+/** Why a geometry has no such measure, if it has not. */
+export function lackOf(measure: MeasureName, geometry: Geometry): string | undefined {
+  const { corners } = geometry.mesh;
+  if (corners === 8 && measure === 'de') return 'on cubes there are no integrals over de. Use the faces, df.';
+  if (corners === 3 && (measure === 'de' || measure === 'df'))
+    return `on triangles there are no integrals over ${measure}.`;
+  return measure === 'dx' && isFitted(geometry)
+    ? 'a fitted surface has no band, and so no integrals over dx. Use ds.'
+    : undefined;
+}
+
 const lineDensity = (chart: Chart): Expr =>
   norm(multiply(chart.frame().jacobian, chart.symbols.direction(0)));
 
@@ -33,17 +52,22 @@ export const MEASURES: Readonly<Record<MeasureName, Measure>> = {
   ds: {
     dimension: 2,
     density: (chart) => norm(multiply(chart.frame().cofactor, chart.frame().referenceNormal)),
-    domain: (degree, geometry) =>
-      isImplicit(geometry)
-        ? zeroSetDomain(productRule(1, degree), geometry)
-        : piecesDomain(simplexRule(2, degree), geometry),
+    domain(degree, geometry) {
+      if (isImplicit(geometry)) return zeroSetDomain(productRule(1, degree), geometry);
+      if (!isMapped(geometry)) return everyTriangle(simplexRule(2, degree));
+      return geometry.mesh.corners === 3
+        ? segmentsDomain(simplexRule(1, degree), geometry)
+        : piecesDomain(simplexRule(2, degree), geometry);
+    },
   },
   /** The band. A batch holds 6³ points of a cube at most. */
   dx: {
     dimension: 3,
     density: (chart) => abs(chart.frame().determinant),
-    domain: (degree, geometry) =>
-      everyCell(isImplicit(geometry) ? productRule(3, Math.min(degree, 11)) : simplexRule(3, degree)),
+    domain(degree, { mesh: { corners } }) {
+      if (corners === 3) return everyTriangle(simplexRule(2, degree));
+      return everyCell(corners === 8 ? productRule(3, Math.min(degree, 11)) : simplexRule(3, degree));
+    },
   },
   /** The faces inside the band. */
   df: {

@@ -4,10 +4,10 @@ import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { sharedCopy } from '../../numerics/parallel/shared.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import type { Pairs } from '../mesh/faces.js';
-import { cornersOf, type Mesh, vertexCountOf } from '../mesh/mesh.js';
+import { type Mesh, vertexCountOf } from '../mesh/mesh.js';
 import { describePoint } from '../shape/shape.js';
 import { CellMap } from './cell-map.js';
-import { type Geometry, isImplicit } from './geometry.js';
+import { type Geometry, type ImplicitGeometry, isImplicit, type MappedGeometry } from './geometry.js';
 import { stretchesOnCubes } from './rim-cubes.js';
 import { stretchesOnTetrahedra } from './rim-tetrahedra.js';
 import type { Stretch } from './stretch.js';
@@ -25,7 +25,7 @@ const TOUCH = 1e-5;
 
 function withoutTouches(mesh: Mesh, stretches: readonly Stretch[]): readonly Stretch[] {
   if (stretches.length === 0) return stretches;
-  const corners = cornersOf(mesh);
+  const { corners } = mesh;
   const loops = new DisjointSets(vertexCountOf(mesh));
   for (const { cell } of stretches)
     for (let i = 1; i < corners; i++) loops.join(mesh.cells[corners * cell], mesh.cells[corners * cell + i]);
@@ -43,17 +43,23 @@ function withoutTouches(mesh: Mesh, stretches: readonly Stretch[]): readonly Str
 const known = new WeakMap<Float64Array, Rim>();
 
 export async function rimOf(team: Team, geometry: Geometry): Promise<Rim> {
-  const key = isImplicit(geometry) ? geometry.levelset.values : geometry.levels;
-  const rim = known.get(key) ?? (await findRim(team, geometry));
+  // Meshes of triangles are closed.
+  if (geometry.mesh.corners === 3) return rimFrom([]);
+  const cut = geometry as MappedGeometry | ImplicitGeometry;
+  const key = isImplicit(cut) ? cut.levelset.values : cut.levels;
+  const rim = known.get(key) ?? (await findRim(team, cut));
   known.set(key, rim);
   return rim;
 }
 
-async function findRim(team: Team, geometry: Geometry): Promise<Rim> {
-  const stretches = withoutTouches(
-    geometry.mesh,
-    isImplicit(geometry) ? stretchesOnCubes(geometry) : await stretchesOnTetrahedra(team, geometry),
-  );
+async function findRim(team: Team, geometry: MappedGeometry | ImplicitGeometry): Promise<Rim> {
+  const stretches = isImplicit(geometry)
+    ? stretchesOnCubes(geometry)
+    : await stretchesOnTetrahedra(team, geometry);
+  return rimFrom(withoutTouches(geometry.mesh, stretches));
+}
+
+function rimFrom(stretches: readonly Stretch[]): Rim {
   return {
     cells: sharedCopy(Int32Array.from(stretches.flatMap(({ cell, wide }) => [cell, wide]))),
     widths: sharedCopy(Float64Array.from(stretches, ({ width }) => width)),

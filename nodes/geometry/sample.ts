@@ -26,10 +26,10 @@ export const emptySites = (count: number): Sites => ({
 /** The nodes of a space, each in the first cell that has it. */
 export function nodeSites(space: Space): Sites {
   const {
-    mesh: { cubes },
+    mesh: { cubes, corners },
     degree,
   } = space;
-  const [size, nodes] = [cellNodeCountOf(space), referenceNodes(degree).flat()];
+  const [size, nodes] = [cellNodeCountOf(space), referenceNodes(degree, corners).flat()];
   const sites = emptySites(space.nodeCount);
   firstPlaces(space).forEach((place, node) => {
     const cell = Math.floor(place / size);

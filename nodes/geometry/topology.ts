@@ -1,13 +1,13 @@
 import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { builtin } from '../builtin.js';
-import { cornersOf, requireCells } from '../mesh/mesh.js';
-import type { MappedGeometry } from './geometry.js';
+import { requireCells } from '../mesh/mesh.js';
+import { isFitted } from './geometry.js';
 import { oppositeSides, triangulate } from './triangulation.js';
 
 export const topologyNode = builtin('surface.topology', {
   async compute({ on }, context) {
-    requireCells(cornersOf(on.mesh), 4, 'on', 'Use mesh.band.');
-    const triangulation = await triangulate(context, on as MappedGeometry);
+    if (!isFitted(on)) requireCells(on.mesh.corners, 4, 'on', 'Use mesh.band or mesh.surface.');
+    const triangulation = await triangulate(context, on);
     const { triangles, vertexCount } = triangulation;
     const opposites = await oppositeSides(context, triangulation);
     const pieces = new DisjointSets(vertexCount);

@@ -3,10 +3,10 @@ import { PairTable } from '../../numerics/pair-table.js';
 import { sharedInt32 } from '../../numerics/parallel/shared.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 
-import { cellCountOf } from '../mesh/mesh.js';
+import { cellCountOf, vertexCountOf } from '../mesh/mesh.js';
 import { nextPlace } from '../shape/closure.js';
 import { CUT_EDGES } from './cut.js';
-import type { MappedGeometry } from './geometry.js';
+import { isMapped, type PiecewiseGeometry } from './geometry.js';
 
 export interface Triangulation {
   readonly vertexCount: number;
@@ -16,9 +16,15 @@ export interface Triangulation {
   readonly origins: Int32Array;
 }
 
-export async function triangulate(team: Team, geometry: MappedGeometry): Promise<Triangulation> {
-  const { mesh, levels } = geometry;
+/** For a curve, these are the triangles of its band. */
+export async function triangulate(team: Team, geometry: PiecewiseGeometry): Promise<Triangulation> {
+  const { mesh } = geometry;
   const cellCount = cellCountOf(mesh);
+  if (!isMapped(geometry) || mesh.corners === 3) {
+    const origins = sharedInt32(cellCount).map((_, cell) => 2 * cell);
+    return { vertexCount: vertexCountOf(mesh), triangles: mesh.cells, origins };
+  }
+  const { levels } = geometry;
   const table = new PairTable(levels.length, 4 * cellCount);
   const [triangles, origins] = [sharedInt32(6 * cellCount), sharedInt32(2 * cellCount)];
   const { cells } = mesh;

@@ -1,17 +1,19 @@
 /** Keeps a deformation from folding cells. */
-import { div } from '../../numerics/formula/expression.js';
+import { div, type Expr } from '../../numerics/formula/expression.js';
+import { dot, transpose } from '../../numerics/formula/tensor.js';
 import { BATCH_POINTS } from '../../numerics/kernels/layout.js';
 import { sharedUint8 } from '../../numerics/parallel/shared.js';
 import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/parallel/task.js';
 import { inParallel, type Team } from '../../numerics/parallel/team.js';
 
 import { chunksOf } from '../mesh/colouring.js';
-import { cellCountOf } from '../mesh/mesh.js';
+import { type Corners, cellCountOf } from '../mesh/mesh.js';
 import { Batch, type Domain, everyCell } from '../space/batch.js';
 import { type BatchPlan, planBatch } from '../space/batch-plan.js';
-import { elementSize, nodeIndices } from '../space/element.js';
+import { nodeIndices } from '../space/element.js';
+import { cellNodeCountOf } from '../space/space.js';
 import { Chart } from './frame.js';
-import type { MappedGeometry } from './geometry.js';
+import { isMapped, type PiecewiseGeometry } from './geometry.js';
 import { MEASURES } from './measures.js';
 
 /** The least share of its volume that the deformation may leave to a cell, at the points of the default rules and elsewhere. */
@@ -21,7 +23,7 @@ const EVEN = 0.2;
 
 interface FoldData {
   readonly plan: BatchPlan;
-  readonly geometry: MappedGeometry;
+  readonly geometry: PiecewiseGeometry;
   readonly degree: number;
   readonly chunks: Chunks;
   /** For each cell: whether it has to be looked at, and then whether it is folded. */
@@ -30,14 +32,14 @@ interface FoldData {
 
 /**
  * Points all over the reference cell, in batches. They crowd towards its faces and corners, where the rules have
- * none and polynomials swing most, and lie closer than the nodes of the determinant, whose degree is 3(k - 1).
+ * none and polynomials swing most, and lie closer than the nodes of the determinant, whose degree is 3(k - 1), or 2(k - 1) on a triangle.
  */
-function closeGrid(degree: number): Domain[] {
-  const steps = 3 * degree;
-  const points = nodeIndices(4, steps).map((index) => {
+function closeGrid(degree: number, corners: Corners): Domain[] {
+  const steps = (corners - 1) * degree;
+  const points = nodeIndices(corners, steps).map((index) => {
     const weights = index.map((i) => Math.sin((Math.PI * i) / (2 * steps)) ** 1.5);
     const total = weights.reduce((sum, weight) => sum + weight);
-    return [...weights.slice(1).map((weight) => weight / total), 0];
+    return [1, 2, 3, 4].map((i) => (weights[i] ?? 0) / total);
   });
   return Array.from({ length: Math.ceil(points.length / BATCH_POINTS) }, (_, i) =>
     everyCell(points.slice(BATCH_POINTS * i, BATCH_POINTS * (i + 1)).flat()),
@@ -61,7 +63,7 @@ const foldTask = defineTask('find-folds', ({ plan, geometry, degree, chunks, fla
       });
   };
   const rules = [
-    MEASURES.dx.domain(2 * degree, geometry, undefined),
+    ...(isMapped(geometry) ? [MEASURES.dx.domain(2 * degree, geometry, undefined)] : []),
     MEASURES.ds.domain(2 * degree + 2, geometry, undefined),
   ].map(gaugeOn);
   let grids: typeof rules | undefined;
@@ -76,7 +78,7 @@ const foldTask = defineTask('find-folds', ({ plan, geometry, degree, chunks, fla
         if (flags[cell] === 0) continue;
         flags[cell] = Number(!(least[i] > LEAST_VOLUME));
         if (flags[cell] === 1 || most[i] - least[i] < EVEN * least[i]) continue;
-        grids ??= closeGrid(degree).map(gaugeOn);
+        grids ??= closeGrid(degree, geometry.mesh.corners).map(gaugeOn);
         for (const gauge of grids) gauge(from, cell, cell + 1);
         flags[cell] = Number(!(least[i] > LEAST_ANYWHERE));
       }
@@ -84,16 +86,24 @@ const foldTask = defineTask('find-folds', ({ plan, geometry, degree, chunks, fla
   };
 });
 
+/** The signed volume over that of the flat cell. A triangle's is the area of its shadow on the flat one. */
+function volumeShare(chart: Chart): Expr {
+  const { determinant, flatDeterminant, cofactor, flatJacobian } = chart.frame();
+  const volume =
+    chart.symbols.corners === 3 ? dot(transpose(cofactor)[2], transpose(flatJacobian)[2]) : determinant;
+  return div(volume, flatDeterminant);
+}
+
 /**
  * Shrinks, in place, the displacement at the nodes of every cell that is nearly folded.
  * Returns a cell for which that was needed, or -1.
  */
-export async function unfold(team: Team, geometry: Required<MappedGeometry>): Promise<number> {
+export async function unfold(team: Team, geometry: Required<PiecewiseGeometry>): Promise<number> {
   const { space, values } = geometry.displacement;
   const { cellNodes, degree } = space;
-  const size = elementSize(degree);
+  const size = cellNodeCountOf(space);
   const chart = new Chart(geometry);
-  const { plan } = planBatch(chart.symbols, [div(chart.frame().determinant, chart.frame().flatDeterminant)]);
+  const { plan } = planBatch(chart.symbols, [volumeShare(chart)]);
   const chunks = chunksOf(cellCountOf(geometry.mesh));
   const flags = sharedUint8(chunks.count).fill(1);
 

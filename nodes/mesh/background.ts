@@ -14,8 +14,8 @@ export interface Background {
   readonly lattice: Lattice;
   /** Three coordinates for each point, in units. Vertices of the lattice may be among them, and split nothing. */
   readonly splits: Int32Array;
-  /** The cells come from a file, and have nothing to do with the lattice. */
-  readonly isGiven?: boolean;
+  /** The cells come from a file or a mesher, and have nothing to do with the lattice. */
+  readonly isFree?: boolean;
 }
 
 /** No cell is halved whose edge has fewer units than this. */

@@ -14,7 +14,7 @@ export const bandNode = builtin('mesh.band', {
   async compute({ shape, cells, lattice: split, resolve, peaks }, context) {
     const lattice = latticeOf(shape.box, cells, split === 'mirrored');
     if (resolve) return { mesh: await gradedMesh(context, shape, lattice, { resolve, peaks }) };
-    const given = await givenBand(context, shape, lattice);
+    const given = await givenBand(context, shape);
     if (given) return { mesh: given };
     const { bricks, masks, findings, hasReversal } = await survey(context, shape, lattice);
     const mesh = await collectCells(context, lattice, bricks, masks);

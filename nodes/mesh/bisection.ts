@@ -118,5 +118,11 @@ export async function cutTetrahedra(
   await inSlices(team, roots.length / 3, descend, 1);
 
   const vertices = pick(points, descent.used.toShared());
-  return { vertices, cells: descent.cells.toShared(), box: lattice.box, background: splits.toBackground() };
+  return {
+    corners: 4,
+    vertices,
+    cells: descent.cells.toShared(),
+    box: lattice.box,
+    background: splits.toBackground(),
+  };
 }

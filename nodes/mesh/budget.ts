@@ -9,9 +9,9 @@ export interface Sketch {
   readonly corners: Corners;
   readonly degree: number;
   readonly components: number;
-  /** The memory for it and for all that it rests on, per tetrahedron. */
+  /** The memory for it and for all that it rests on, per tetrahedron or triangle. */
   readonly bytesPerCell: number;
-  /** The parameter `cells`, a bound on the number of tetrahedra, and an estimate of it that takes some milliseconds. */
+  /** The parameter `cells`, a bound on the number of those, and an estimate of it that takes some milliseconds. */
   readonly resolution: number;
   readonly mostCells: number;
   readonly likelyCells: () => number;

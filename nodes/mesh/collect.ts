@@ -160,5 +160,5 @@ export async function collectCells(
     cells: sharedInt32(4 * firstCells[count]),
   };
   await inParallel(team, collectionTask, { ...data, mesh }, (loop) => loop('write', chunkCount(data.chunks)));
-  return { ...mesh, box: lattice.box, background: { lattice, splits: new Int32Array() } };
+  return { corners: 4, ...mesh, box: lattice.box, background: { lattice, splits: new Int32Array() } };
 }

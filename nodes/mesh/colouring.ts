@@ -4,7 +4,7 @@
  */
 import { type Chunks, chunkCount, chunkStart } from '../../numerics/parallel/task.js';
 import { inSlices, type Loop, type Team } from '../../numerics/parallel/team.js';
-import { cellCountOf, cornersOf, type Mesh, vertexCountOf } from './mesh.js';
+import { cellCountOf, type Mesh, vertexCountOf } from './mesh.js';
 
 export interface Colouring extends Chunks {
   /** The chunks, by colour. */
@@ -29,7 +29,7 @@ export async function colour(team: Team, mesh: Mesh, pairs?: Int32Array): Promis
 
 async function colourAnew(team: Team, mesh: Mesh, pairs?: Int32Array): Promise<Colouring> {
   const { cells } = mesh;
-  const corners = cornersOf(mesh);
+  const { corners } = mesh;
   const perItem = pairs ? 2 : 1;
   const chunks = chunksOf(pairs ? pairs.length / 2 : cellCountOf(mesh));
   const taken = new Int32Array(vertexCountOf(mesh));

@@ -6,8 +6,7 @@ import { sampleLevelset } from '../shape/sample.js';
 import type { Shape } from '../shape/shape.js';
 import { compacted } from '../shape/weld.js';
 import { isCut } from './bricks.js';
-import type { Lattice } from './lattice.js';
-import type { Mesh } from './mesh.js';
+import { freeMesh, type Mesh } from './mesh.js';
 
 type Cells = Pick<Mesh, 'vertices' | 'cells'>;
 
@@ -30,7 +29,7 @@ function select(
 }
 
 /** Nothing, unless the level set is given on tetrahedra and the box holds those that it cuts. */
-export async function givenBand(team: Team, shape: Shape, lattice: Lattice): Promise<Mesh | undefined> {
+export async function givenBand(team: Team, shape: Shape): Promise<Mesh | undefined> {
   const { levelset, box } = shape;
   if (typeof levelset !== 'object' || levelset.table.kind !== 'linear') return undefined;
   const { tree, values } = levelset.table;
@@ -39,7 +38,5 @@ export async function givenBand(team: Team, shape: Shape, lattice: Lattice): Pro
   const band = select(inner, await sampleLevelset(team, shape, inner.vertices), isCut);
   const hull = hullOf(band.vertices);
   const isHeld = box.low.every((x, axis) => x <= hull[axis] && hull[3 + axis] <= box.high[axis]);
-  return band.cells.length > 0 && isHeld
-    ? { ...band, box, background: { lattice, splits: new Int32Array(), isGiven: true } }
-    : undefined;
+  return band.cells.length > 0 && isHeld ? freeMesh(4, band.vertices, band.cells, box) : undefined;
 }

@@ -11,7 +11,7 @@ import { findBricks } from './bricks.js';
 import { findFeatures } from './features.js';
 import { type Finding, type Findings, note, report } from './findings.js';
 import { edgeOf, type Lattice } from './lattice.js';
-import { cellCountOf, cornersOf, type Mesh, sizeNear } from './mesh.js';
+import { cellCountOf, type Mesh, sizeNear } from './mesh.js';
 import { cutCubes } from './octree.js';
 import { survey } from './survey.js';
 
@@ -158,7 +158,7 @@ export async function refineMesh(
 ): Promise<Mesh> {
   const { cells, cubes, background } = mesh;
   const units = new Units(background.lattice);
-  const splits = new Splits(units, cornersOf(mesh), background.splits);
+  const splits = new Splits(units, mesh.corners, background.splits);
   const places = cubes?.places ?? unitsOf(mesh, units);
   for (const [i, marked] of [once, twice].entries()) {
     await inSlices(team, marked.length, (from, to) => {

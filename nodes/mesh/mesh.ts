@@ -1,14 +1,17 @@
 import { SettingError } from '../../graph/errors.js';
 import type { Box } from '../shape/shape.js';
 import type { Background } from './background.js';
+import { latticeOf } from './lattice.js';
 
-/** The active part of a background of tetrahedra or cubes. Cells that are close in number are close in space. */
+/** The active part of a background of tetrahedra or cubes, or else triangles or segments. Cells that are close in number are close in space. */
 export interface Mesh {
+  readonly corners: Corners;
   /** Three coordinates per vertex. */
   readonly vertices: Float64Array;
   /**
-   * Vertex indices: four per tetrahedron, ordered so that the volume is positive, or eight per cube,
-   * with x fastest. In the place of a hanging corner stands that corner of the parent cube.
+   * Vertex indices: two per segment, with the inside on its left;
+   * three per triangle, anticlockwise from outside; four per tetrahedron, with positive volume;
+   * or eight per cube, with x fastest. In the place of a hanging corner stands that corner of the parent cube.
    */
   readonly cells: Int32Array;
   /** What the background fills. */
@@ -27,18 +30,29 @@ export interface Mesh {
 }
 
 /** The kind of a cell, by its number of vertices. */
-export type Corners = 4 | 8;
+export type Corners = 2 | 3 | 4 | 8;
 
-export const cornersOf = ({ cubes }: Mesh): Corners => (cubes ? 8 : 4);
-export const cellCountOf = (mesh: Mesh): number => mesh.cells.length / cornersOf(mesh);
+export const CELL_NAMES: Readonly<Record<Corners, string>> = {
+  2: 'segments',
+  3: 'triangles',
+  4: 'tetrahedra',
+  8: 'cubes',
+};
+
+/** A mesh that is no part of a lattice. Its arrays must be shared. */
+export function freeMesh(corners: 2 | 3 | 4, vertices: Float64Array, cells: Int32Array, box: Box): Mesh {
+  const background = { lattice: latticeOf(box, 1, false), splits: new Int32Array(), isFree: true };
+  return { corners, vertices, cells, box, background };
+}
+
+export const cellCountOf = (mesh: Mesh): number => mesh.cells.length / mesh.corners;
 
 /** Refuses the input at `path` unless its cells are of the kind that the node takes. */
 export function requireCells(actual: Corners, wanted: Corners, path: string, advice: string): void {
-  const name = (corners: Corners): string => (corners === 4 ? 'tetrahedra' : 'cubes');
   if (actual !== wanted)
     throw new SettingError(
       [path],
-      `its mesh is made of ${name(actual)}, but this node takes ${name(wanted)}. ${advice}`,
+      `its mesh is made of ${CELL_NAMES[actual]}, but this node takes ${CELL_NAMES[wanted]}. ${advice}`,
     );
 }
 export const vertexCountOf = ({ vertices }: Mesh): number => vertices.length / 3;
@@ -78,7 +92,7 @@ export function sizeNear(mesh: Mesh, [x, y, z]: readonly number[]): number {
     const square = (vertices[at] - x) ** 2 + (vertices[at + 1] - y) ** 2 + (vertices[at + 2] - z) ** 2;
     if (square < least) [nearest, least] = [at / 3, square];
   }
-  const corners = cornersOf(mesh);
+  const { corners } = mesh;
   const first = corners * Math.floor(cells.indexOf(nearest) / corners);
   const points = Array.from(cells.subarray(first, first + corners), (vertex) => vertexOf(mesh, vertex));
   return Math.max(

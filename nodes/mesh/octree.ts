@@ -205,5 +205,12 @@ export async function cutCubes(
   }
   const cubes = { places, bordering, hanging: hangingOnCut(places, bordering), degree };
   const { cellNodes, points } = await numberCubeNodes(team, units, cubes, 1);
-  return { vertices: points, cells: cellNodes, box: lattice.box, background: splits.toBackground(), cubes };
+  return {
+    corners: 8,
+    vertices: points,
+    cells: cellNodes,
+    box: lattice.box,
+    background: splits.toBackground(),
+    cubes,
+  };
 }

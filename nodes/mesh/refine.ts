@@ -2,7 +2,7 @@ import { SettingError } from '../../graph/errors.js';
 import { sameJson } from '../../graph/json.js';
 import { builtin } from '../builtin.js';
 import { refineMesh } from './graded.js';
-import { cellCountOf } from './mesh.js';
+import { CELL_NAMES, cellCountOf } from './mesh.js';
 
 export const refineNode = builtin('mesh.refine', {
   check: ({ mesh }) => ({ mesh }),
@@ -16,7 +16,12 @@ export const refineNode = builtin('mesh.refine', {
           `it names the cell ${stranger}, but the mesh has the cells 0 to ${count - 1}.`,
         );
     }
-    if (mesh.background.isGiven)
+    if (mesh.corners < 4)
+      throw new SettingError(
+        ['mesh'],
+        `${CELL_NAMES[mesh.corners]} cannot be refined. Make a new mesh with more "cells".`,
+      );
+    if (mesh.background.isFree)
       throw new SettingError(
         ['resolve'],
         'the tetrahedra of a file cannot be refined. Set it to true, which lays a lattice over them.',

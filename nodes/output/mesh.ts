@@ -2,7 +2,7 @@
 import type { Team } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
 import { Units } from '../mesh/background.js';
-import { cornersOf, type Mesh, requirePerCell } from '../mesh/mesh.js';
+import { type Mesh, requirePerCell } from '../mesh/mesh.js';
 import { numberCubeNodes } from '../mesh/octree.js';
 import { type Grid, writeGrid } from './vtk-xml.js';
 
@@ -30,7 +30,7 @@ export const meshFileNode = builtin('output.mesh', {
         context,
         {
           ...(await cellsOf(context, mesh)),
-          corners: cornersOf(mesh),
+          corners: mesh.corners,
           pointArrays: [],
           cellArrays,
         },

@@ -8,7 +8,7 @@ import {
   type Geometry,
   type ImplicitGeometry,
   isImplicit,
-  type MappedGeometry,
+  type PiecewiseGeometry,
 } from '../geometry/geometry.js';
 import { cubePolynomials } from '../geometry/cube-polynomials.js';
 import { emptySites, type Sites } from '../geometry/sample.js';
@@ -35,10 +35,12 @@ function subdivision(degree: number): number[] {
 }
 
 /** A curved triangle of degree k is drawn as k² flat ones. */
-async function drawPieces(team: Team, geometry: MappedGeometry, degree: number): Promise<Tessellation> {
+async function drawPieces(team: Team, geometry: PiecewiseGeometry, degree: number): Promise<Tessellation> {
   const { triangles, vertexCount, origins } = await triangulate(team, geometry);
   const numbering = await numberNodes(team, triangles, 3, vertexCount, degree);
-  const [nodes, pattern, cut] = [nodeIndices(3, degree), subdivision(degree), new Cut(geometry)];
+  // Of a curve, the whole band is drawn.
+  const cut = new Cut(geometry.mesh.corners === 3 ? { mesh: geometry.mesh } : geometry);
+  const [nodes, pattern] = [nodeIndices(3, degree), subdivision(degree)];
   const sites = emptySites(numbering.nodeCount);
   firstPlaces(numbering).forEach((place, node) => {
     const origin = origins[Math.floor(place / nodes.length)];

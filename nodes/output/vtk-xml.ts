@@ -6,8 +6,8 @@ import { encodeCompressed, encodePlain } from './vtk-binary.js';
 type Part = string | Uint8Array;
 type Encode = (data: ArrayBufferView) => Promise<Part[]>;
 
-/** VTK's numbers for the triangle, the tetrahedron and the hexahedron. */
-const CELL_TYPES = { 3: 5, 4: 10, 8: 12 };
+/** VTK's numbers for the line, the triangle, the tetrahedron and the hexahedron. */
+const CELL_TYPES = { 2: 3, 3: 5, 4: 10, 8: 12 };
 const TYPE_NAMES = { Float64Array: 'Float64', Int32Array: 'Int32', Uint8Array: 'UInt8' };
 
 /** Characters that XML cannot hold at all become U+FFFD. */

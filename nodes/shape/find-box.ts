@@ -7,7 +7,7 @@ import { AXES } from '../../numerics/formula/tensor.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
 import { boundsProgram, compileLevelset } from './sampler.js';
 import { type Box, sidesOf, widen } from './shape.js';
-import { type Cubes, subdivide } from './subdivide.js';
+import { type Cubes, inPlane, subdivide } from './subdivide.js';
 
 /** The search starts from [-REACH, REACH]³. */
 const REACH = 2 ** 40;
@@ -24,7 +24,7 @@ function hullOf(cubes: Cubes, size: number): Box {
 }
 
 /** A box that is sure to hold the zero set, by interval arithmetic. Nothing if there is no zero. */
-function enclose(bounds: Pointwise): Box | undefined {
+function enclose(bounds: Pointwise, dimension: number): Box | undefined {
   let cubes: Cubes = Float64Array.from({ length: 24 }, (_, i) => -((Math.floor(i / 3) >> (i % 3)) & 1));
   for (let size = REACH / 2; ; size /= 2) {
     cubes = subdivide(
@@ -33,6 +33,7 @@ function enclose(bounds: Pointwise): Box | undefined {
       (_, i) => i * size,
       (_, i) => (i + 1) * size,
     );
+    if (dimension === 2) cubes = inPlane(cubes);
     if (cubes.length === 0) return undefined;
     const hull = hullOf(cubes, size);
     const isFine = Math.max(...sidesOf(hull)) >= 32 * size;
@@ -42,7 +43,11 @@ function enclose(bounds: Pointwise): Box | undefined {
 }
 
 /** The hull of the grid edges on which the sign changes, and whether it stays clear of the box's walls. */
-function signChanges(values: Pointwise, box: Box): { hull: Box; isInside: boolean } | undefined {
+function signChanges(
+  values: Pointwise,
+  box: Box,
+  dimension: number,
+): { hull: Box; isInside: boolean } | undefined {
   const step = sidesOf(box).map((side) => side / (SAMPLES - 1));
   const grid = new Float64Array(SAMPLES ** 3);
   values.inputs[0].set(Array.from({ length: SAMPLES }, (_, i) => box.low[0] + i * step[0]));
@@ -65,6 +70,7 @@ function signChanges(values: Pointwise, box: Box): { hull: Box; isInside: boolea
     }
   }
   if (low[0] === Infinity) return undefined;
+  if (dimension === 2) [low[2], high[2]] = [SAMPLES / 2 - 1, SAMPLES / 2];
   const corner = (indices: number[]): number[] =>
     indices.map((index, axis) => box.low[axis] + index * step[axis]);
   return {
@@ -74,19 +80,24 @@ function signChanges(values: Pointwise, box: Box): { hull: Box; isInside: boolea
 }
 
 /** For formulas whose bounds are useless somewhere, as those of x/r are: sign changes in ever larger cubes. */
-function searchBySamples(values: Pointwise): Box | undefined {
+function searchBySamples(values: Pointwise, dimension: number): Box | undefined {
   for (let reach = 1 / 256; reach <= 65_536; reach *= 2) {
-    const found = signChanges(values, { low: AXES.map(() => -reach), high: AXES.map(() => reach) });
-    const wider = found?.isInside ? signChanges(values, widen(found.hull, 2)) : undefined;
+    const found = signChanges(
+      values,
+      { low: AXES.map(() => -reach), high: AXES.map(() => reach) },
+      dimension,
+    );
+    const wider = found?.isInside ? signChanges(values, widen(found.hull, 2), dimension) : undefined;
     if (wider?.isInside && found && Math.max(...sidesOf(wider.hull)) < 1.5 * Math.max(...sidesOf(found.hull)))
       return found.hull;
   }
   return undefined;
 }
 
-export function findBox(levelset: Expr): Box {
+/** For a curve, of `dimension` 2, the box is a slab around the plane z = 0. */
+export function findBox(levelset: Expr, dimension = 3): Box {
   return withScratch((arena) => {
-    const enclosure = enclose(new Pointwise(boundsProgram(levelset), arena));
+    const enclosure = enclose(new Pointwise(boundsProgram(levelset), arena), dimension);
     if (enclosure === undefined) {
       throw new SettingError(
         ['levelset'],
@@ -95,7 +106,7 @@ export function findBox(levelset: Expr): Box {
     }
     if ([...enclosure.low, ...enclosure.high].every((x) => Math.abs(x) < REACH / 4))
       return widen(enclosure, 0.04);
-    const hull = searchBySamples(new Pointwise(compileLevelset(COORDINATES, [levelset]), arena));
+    const hull = searchBySamples(new Pointwise(compileLevelset(COORDINATES, [levelset]), arena), dimension);
     if (hull) return widen(hull, 0.08);
     const cause = levelset.value === 0 ? 'the formula is zero everywhere' : 'no bounded surface was found';
     throw new SettingError(

@@ -1,4 +1,5 @@
 import { SettingError } from '../../graph/errors.js';
+import { variablesOf } from '../../numerics/formula/expression.js';
 import type { Definitions, Formula } from '../../numerics/formula/formula.js';
 import { builtin } from '../builtin.js';
 import { findBox } from './find-box.js';
@@ -26,25 +27,37 @@ function boxOf(setting: BoxSetting): Box {
   return box;
 }
 
+interface Settings {
+  readonly levelset: Formula | ShapeFile;
+  readonly box?: BoxSetting;
+  readonly dimension: 2 | 3;
+}
+
+function checkCurve(levelset: Settings['levelset'], definitions: Definitions): void {
+  if (isFile(levelset) || variablesOf([levelsetOf({ levelset, definitions })]).includes('z'))
+    throw new SettingError(['levelset'], 'with "dimension" 2 it must be a formula in x and y alone.');
+}
+
 function shapeOf(
-  levelset: Formula | ShapeFile,
-  setting: BoxSetting | undefined,
+  { levelset, box: setting, dimension }: Settings,
   definitions: Definitions,
   warn: (message: string) => void,
 ): Shape {
   const box = setting === undefined ? undefined : boxOf(setting);
   if (isFile(levelset)) return { ...shapeFromFile(levelset, box, warn), definitions };
-  return { levelset, definitions, box: box ?? findBox(levelsetOf({ levelset, definitions })) };
+  return { levelset, definitions, box: box ?? findBox(levelsetOf({ levelset, definitions }), dimension) };
 }
 
 export const shapeNode = builtin('shape', {
-  check({ levelset, box }, definitions) {
+  check(settings, definitions) {
+    const { levelset, box, dimension } = settings;
+    if (dimension === 2) checkCurve(levelset, definitions);
     if (box !== undefined) boxOf(box);
     if (isFile(levelset)) checkShapeFile(levelset);
     let shape: Shape | undefined;
-    return { shape: () => (shape ??= shapeOf(levelset, box, definitions, () => {})) };
+    return { shape: () => (shape ??= shapeOf(settings, definitions, () => {})) };
   },
-  compute: ({ levelset, box }, { definitions, warn }) => ({
-    shape: shapeOf(levelset, box, definitions, warn),
+  compute: (settings, { definitions, warn }) => ({
+    shape: shapeOf(settings, definitions, warn),
   }),
 });

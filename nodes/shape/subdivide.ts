@@ -42,3 +42,6 @@ export function subdivide(parents: Cubes, bounds: Pointwise, start: Edges, end: 
   flush();
   return children.slice(0, 3 * kept);
 }
+
+/** The cubes whose index along z is 0. */
+export const inPlane = (cubes: Cubes): Cubes => cubes.filter((_, i) => cubes[i - (i % 3) + 2] === 0);

@@ -47,9 +47,9 @@ export const isScalar = (spaces: readonly Pick<Sketch, 'components'>[]): boolean
   spaces.length === 1 && spaces[0].components === 1;
 
 /** Nested dissection on a band of tetrahedra: a fit to the single-precision factor and its workspace on the torus, slightly low. */
-function likelyFactorBytes({ degree, components }: Sketch, cells: number): number {
-  const unknowns = components * nodesPerCell(degree) * cells;
-  return 4 * unknowns * components * (1 + 3.6 * degree) * Math.log2(2 + cells);
+function likelyFactorBytes({ degree, components, corners }: Sketch, cells: number): number {
+  const unknowns = components * nodesPerCell(degree, corners) * cells;
+  return 4 * unknowns * components * (corners === 3 ? 4 : 1 + 3.6 * degree) * Math.log2(2 + cells);
 }
 
 /** Refuses in advance a factorisation that will not fit. */

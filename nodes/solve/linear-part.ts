@@ -2,7 +2,7 @@
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { allocateTransfer, type Transfer } from '../../numerics/sparse/multigrid/transfer.js';
 import { constraintOf, distributeHanging } from '../mesh/hanging.js';
-import { cornersOf, vertexCountOf } from '../mesh/mesh.js';
+import { vertexCountOf } from '../mesh/mesh.js';
 import { nodeIndices } from '../space/element.js';
 import { firstPlaces } from '../space/numbering.js';
 import { cellNodeCountOf, type Space } from '../space/space.js';
@@ -20,15 +20,15 @@ function cubeWeights(node: number, code: number, weights: Float64Array): void {
 
 export async function linearPart(team: Team, space: Space): Promise<Transfer> {
   const { mesh, degree, nodeCount } = space;
-  const [corners, size, places] = [cornersOf(mesh), cellNodeCountOf(space), firstPlaces(space)];
+  const [corners, size, places] = [mesh.corners, cellNodeCountOf(space), firstPlaces(space)];
   const result = allocateTransfer(nodeCount, vertexCountOf(mesh), corners * nodeCount);
-  const [indices, weights] = [nodeIndices(4, degree), new Float64Array(corners)];
+  const [indices, weights] = [nodeIndices(corners === 3 ? 3 : 4, degree), new Float64Array(corners)];
   await inSlices(team, nodeCount, (from, to) => {
     for (let node = from, end = result.ends[Math.max(from - 1, 0)]; node < to; node++) {
       result.starts[node] = end;
       const cell = Math.floor(places[node] / size);
       if (mesh.cubes) cubeWeights(places[node] % size, mesh.cubes.hanging[cell], weights);
-      else for (let i = 0; i < 4; i++) weights[i] = indices[places[node] % size][i] / degree;
+      else for (let i = 0; i < corners; i++) weights[i] = indices[places[node] % size][i] / degree;
       for (let i = 0; i < corners; i++) {
         if (weights[i] === 0) continue;
         result.columns[end] = mesh.cells[corners * cell + i];

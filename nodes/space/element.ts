@@ -5,8 +5,11 @@ import type { Vector } from '../../numerics/formula/tensor.js';
 import type { Corners } from '../mesh/mesh.js';
 
 /** The number of nodes of a cell. */
-export const elementSize = (degree: number, corners: Corners = 4): number =>
-  corners === 8 ? (degree + 1) ** 3 : ((degree + 1) * (degree + 2) * (degree + 3)) / 6;
+export function elementSize(degree: number, corners: Corners = 4): number {
+  if (corners === 8) return (degree + 1) ** 3;
+  const triangle = ((degree + 1) * (degree + 2)) / 2;
+  return corners === 3 ? triangle : (triangle * (degree + 3)) / 3;
+}
 
 function compositions(total: number, parts: number): number[][] {
   if (parts === 1) return [[total]];
@@ -24,9 +27,9 @@ export function nodeIndices(corners: number, degree: number): number[][] {
   ];
 }
 
-/** The reference coordinates of a tetrahedron's nodes. */
-export const referenceNodes = (degree: number): number[][] =>
-  nodeIndices(4, degree).map((index) => index.slice(1).map((i) => i / degree));
+/** The reference coordinates of the nodes of a simplex. On a triangle the third is 0. */
+export const referenceNodes = (degree: number, corners: Corners = 4): number[][] =>
+  nodeIndices(corners === 3 ? 3 : 4, degree).map(([, a, b, c = 0]) => [a / degree, b / degree, c / degree]);
 
 /** L_m(t) = Π_{j<m} (k t - j)/(j + 1), for m from 0 to k. */
 function factorsOf(degree: number, t: Expr): Expr[] {
@@ -36,7 +39,7 @@ function factorsOf(degree: number, t: Expr): Expr[] {
   return products;
 }
 
-/** The basis at the reference point ξ. On a tetrahedron it is Π_i L_{α_i}(λ_i). On a cube it is a tensor product, with x fastest. */
+/** The basis at the reference point ξ. On a simplex it is Π_i L_{α_i}(λ_i). On a cube it is a tensor product, with x fastest. */
 export function lagrangeBasis(degree: number, corners: Corners, xi: Vector): Expr[] {
   if (corners === 8) {
     const [xs, ys, zs] = xi.map((t) => {
@@ -45,8 +48,9 @@ export function lagrangeBasis(degree: number, corners: Corners, xi: Vector): Exp
     });
     return zs.flatMap((z) => ys.flatMap((y) => xs.map((x) => mul(x, mul(y, z)))));
   }
-  const factors = [sub(ONE, sum(xi)), ...xi].map((lambda) => factorsOf(degree, lambda));
-  return nodeIndices(4, degree).map(([a, b, c, d]) =>
-    mul(factors[0][a], mul(factors[1][b], mul(factors[2][c], factors[3][d]))),
+  const axes = xi.slice(0, corners - 1);
+  const factors = [sub(ONE, sum(axes)), ...axes].map((lambda) => factorsOf(degree, lambda));
+  return nodeIndices(corners, degree).map((index) =>
+    index.map((count, i) => factors[i][count]).reduceRight((product, factor) => mul(factor, product)),
   );
 }

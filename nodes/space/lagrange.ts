@@ -4,7 +4,7 @@ import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
 import { Units } from '../mesh/background.js';
 import { withinMemory } from '../mesh/budget.js';
-import { type Corners, cornersOf, type Mesh, vertexCountOf } from '../mesh/mesh.js';
+import { CELL_NAMES, type Corners, type Mesh, vertexCountOf } from '../mesh/mesh.js';
 import { numberCubeNodes } from '../mesh/octree.js';
 import { elementSize, nodeIndices } from './element.js';
 import { firstPlaces, type Numbering, numberNodes } from './numbering.js';
@@ -12,12 +12,12 @@ import { dofCountOf, nodesPerCell } from './space.js';
 
 async function nodePoints(
   team: Team,
-  { vertices, cells }: Mesh,
+  { vertices, cells, corners }: Mesh,
   numbering: Numbering,
   degree: number,
 ): Promise<Float64Array> {
   if (degree === 1) return vertices;
-  const indices = nodeIndices(4, degree);
+  const indices = nodeIndices(corners, degree);
   // Starting from a vertex of the node's own edge or face keeps a node on a wall exactly on it.
   const bases = indices.map((index) => index.findIndex((share) => share > 0));
   const places = firstPlaces(numbering);
@@ -25,11 +25,12 @@ async function nodePoints(
   await inSlices(team, places.length, (from, to) => {
     for (let node = from; node < to; node++) {
       const local = places[node] % indices.length;
-      const at = (4 * (places[node] - local)) / indices.length;
+      const at = (corners * (places[node] - local)) / indices.length;
       for (let axis = 0; axis < 3; axis++) {
         const base = vertices[3 * cells[at + bases[local]] + axis];
         let offset = 0;
-        for (let i = 0; i < 4; i++) offset += indices[local][i] * (vertices[3 * cells[at + i] + axis] - base);
+        for (let i = 0; i < corners; i++)
+          offset += indices[local][i] * (vertices[3 * cells[at + i] + axis] - base);
         points[3 * node + axis] = base + offset / degree;
       }
     }
@@ -46,25 +47,40 @@ async function nodesOf(
     const nodes = await numberCubeNodes(team, new Units(mesh.background.lattice), mesh.cubes, degree);
     return { ...nodes, nodeCount: nodes.points.length / 3 };
   }
-  const numbering = await numberNodes(team, mesh.cells, 4, vertexCountOf(mesh), degree);
+  const numbering = await numberNodes(
+    team,
+    mesh.cells,
+    mesh.corners === 3 ? 3 : 4,
+    vertexCountOf(mesh),
+    degree,
+  );
   return { ...numbering, points: await nodePoints(team, mesh, numbering, degree) };
 }
 
+const HIGHEST_DEGREE = { 3: 8, 4: 5, 8: 2 };
+
 function checkDegree(degree: number, corners: Corners): void {
-  if (corners === 8 && degree > 2)
-    throw new SettingError(['degree'], `on cubes it is 1 or 2, not ${degree}.`);
+  if (corners === 2)
+    throw new SettingError(
+      ['mesh'],
+      'there are no spaces on segments. Make a band of them with geometry.extrude.',
+    );
+  if (degree <= HIGHEST_DEGREE[corners]) return;
+  const range = corners === 8 ? '1 or 2' : `1 to ${HIGHEST_DEGREE[corners]}`;
+  throw new SettingError(['degree'], `on ${CELL_NAMES[corners]} it is ${range}, not ${degree}.`);
 }
 
 export const lagrangeNode = builtin('space.lagrange', {
   check({ mesh, degree, components }) {
-    if (mesh) checkDegree(degree, mesh.corners);
-    const bytes = 4 * elementSize(degree) + 100 * components * nodesPerCell(degree);
-    return {
-      space: mesh && withinMemory({ ...mesh, degree, components, bytesPerCell: mesh.bytesPerCell + bytes }),
-    };
+    if (mesh === undefined) return {};
+    checkDegree(degree, mesh.corners);
+    const nodes = elementSize(degree, mesh.corners === 3 ? 3 : 4);
+    const bytesPerCell =
+      mesh.bytesPerCell + 4 * nodes + 100 * components * nodesPerCell(degree, mesh.corners);
+    return { space: withinMemory({ ...mesh, degree, components, bytesPerCell }) };
   },
   async compute({ mesh, degree, components }, context) {
-    checkDegree(degree, cornersOf(mesh));
+    checkDegree(degree, mesh.corners);
     const space = { mesh, degree, components, ...(await nodesOf(context, mesh, degree)) };
     return { space, dofs: dofCountOf(space) };
   },

@@ -1,4 +1,4 @@
-import { cornersOf, type Mesh, vertexCountOf } from '../mesh/mesh.js';
+import { type Corners, type Mesh, vertexCountOf } from '../mesh/mesh.js';
 import { elementSize } from './element.js';
 
 /** Continuous piecewise polynomials on a mesh, with one or several components. Those of degree 0 jump. */
@@ -20,7 +20,7 @@ export interface Field {
 }
 
 /** The number of nodes of one cell. */
-export const cellNodeCountOf = ({ degree, mesh }: Space): number => elementSize(degree, cornersOf(mesh));
+export const cellNodeCountOf = ({ degree, mesh }: Space): number => elementSize(degree, mesh.corners);
 
 export const dofCountOf = ({ nodeCount, components }: Space): number => nodeCount * components;
 
@@ -37,8 +37,9 @@ export function vertexField(mesh: Mesh, values: Float64Array, components: number
   return { space, values };
 }
 
-/** About how many nodes a band has per tetrahedron: it has 0.34 vertices, 1.67 edges and 2.33 faces for each. */
-export function nodesPerCell(degree: number): number {
+/** About how many nodes a mesh has per cell. A band has 0.34 vertices, 1.67 edges and 2.33 faces for each tetrahedron. */
+export function nodesPerCell(degree: number, corners: Corners): number {
+  if (corners === 3) return degree ** 2 / 2;
   const k = degree - 1;
   return 0.34 + 1.67 * k + (2.33 * k * (k - 1)) / 2 + (k * (k - 1) * (k - 2)) / 6;
 }

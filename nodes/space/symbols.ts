@@ -66,17 +66,18 @@ export class Symbols {
     return this.declare({ kind: 'given', side: 0, column: WEIGHT });
   }
 
-  /** The components of a field. A linear one on tetrahedra is written out, so that its gradient is a constant of the cell. */
+  /** The components of a field. A linear one on simplices is written out, so that its gradient is a constant of the cell. */
   field(field: Field, side: number): Vector {
     return Array.from({ length: field.space.components }, (_, component) => {
       const { degree } = field.space;
       if (degree === 0) return this.declare({ kind: 'coefficient', side, field, component, node: 0 });
       if (degree > 1 || this.corners === 8)
         return this.declare({ kind: 'sample', side, field, component, derivative: UNDERIVED });
-      const [first, ...others] = [0, 1, 2, 3].map((node) =>
+      const [first, ...others] = Array.from({ length: this.corners }, (__, node) =>
         this.declare({ kind: 'coefficient', side, field, component, node }),
       );
-      return add(first, sum(this.reference(side).map((xi, axis) => mul(xi, sub(others[axis], first)))));
+      const xi = this.reference(side);
+      return add(first, sum(others.map((other, axis) => mul(xi[axis], sub(other, first)))));
     });
   }
 
@@ -88,7 +89,7 @@ export class Symbols {
   /** The derivative of a variable along a reference axis of its own side. */
   rate(name: string, axis: number): Expr {
     const meaning = this.meanings.get(name);
-    if (meaning === undefined || meaning.kind === 'coefficient') return ZERO;
+    if (meaning === undefined || meaning.kind === 'coefficient' || axis === this.corners - 1) return ZERO;
     if (meaning.kind === 'given') return meaning.column === XI[meaning.side] + axis ? ONE : ZERO;
     if (
       (this.corners === 8 ? meaning.derivative[axis] : orderOf(meaning.derivative)) === basisDegreeOf(meaning)

@@ -1,7 +1,8 @@
 /** The nearest point of a surface of curved triangles. */
 import type { Arena } from '../../numerics/kernels/arena.js';
+import { CellMap } from '../geometry/cell-map.js';
 import { Cut } from '../geometry/cut.js';
-import type { MappedGeometry } from '../geometry/geometry.js';
+import type { PiecewiseGeometry } from '../geometry/geometry.js';
 import { Batch } from '../space/batch.js';
 import type { BatchPlan } from '../space/batch-plan.js';
 import { type CellTree, difference, nearestInTriangle, type Point, product } from './nearest.js';
@@ -25,7 +26,7 @@ export class MappedLocator {
 
   /** The plan gives the position and the Jacobian. `bulge` bounds how far the deformation moves a point. */
   constructor(
-    private readonly geometry: MappedGeometry,
+    private readonly geometry: PiecewiseGeometry,
     private readonly tree: CellTree,
     private readonly bulge: number,
     plan: BatchPlan,
@@ -52,15 +53,9 @@ export class MappedLocator {
   }
 
   private flatCorner(cell: number, corner: number): Point {
-    const { vertices, cells } = this.geometry.mesh;
-    const xi = this.cut.corners.subarray(3 * corner, 3 * corner + 3);
-    return [0, 1, 2].map((axis) => {
-      const origin = vertices[3 * cells[4 * cell] + axis];
-      return xi.reduce(
-        (x, share, i) => x + share * (vertices[3 * cells[4 * cell + 1 + i] + axis] - origin),
-        origin,
-      );
-    });
+    return new CellMap(this.geometry, cell).pointOf([
+      ...this.cut.corners.subarray(3 * corner, 3 * corner + 3),
+    ]);
   }
 
   /**

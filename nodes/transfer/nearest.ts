@@ -1,6 +1,6 @@
 /** The nearest point of a triangle, and a search among many. */
 
-import { cellCountOf, cornersOf, type Mesh } from '../mesh/mesh.js';
+import { cellCountOf, type Mesh } from '../mesh/mesh.js';
 
 export type Point = readonly number[];
 
@@ -94,7 +94,7 @@ export class CellTree {
 
   constructor(private readonly mesh: Mesh) {
     const { vertices, cells } = mesh;
-    const places = cornersOf(mesh) * CELLS_PER_LEAF;
+    const places = mesh.corners * CELLS_PER_LEAF;
     const leaves = new Float64Array(6 * Math.ceil(cells.length / places)).map((_, i) =>
       i % 6 < 3 ? Infinity : -Infinity,
     );

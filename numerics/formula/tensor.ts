@@ -43,6 +43,13 @@ export const cross = (a: Vector, b: Vector): Vector =>
 /** det(m)·m⁻ᵀ of a 3×3 matrix. */
 export const cofactor = (m: Matrix): Matrix => AXES.map((i) => cross(m[(i + 1) % 3], m[(i + 2) % 3]));
 
+export const determinantOf = (m: Matrix): Expr => dot(m[0], cross(m[1], m[2]));
+
+export function inverseOf(m: Matrix): Matrix {
+  const factor = div(ONE, determinantOf(m));
+  return transpose(cofactor(m)).map((row) => scaled(factor, row));
+}
+
 /** The part of `a` that is perpendicular to the unit vector `normal`. */
 export const tangential = (a: Vector, normal: Vector): Vector => minus(a, scaled(dot(a, normal), normal));
 

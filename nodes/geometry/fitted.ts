@@ -1,0 +1,32 @@
+/** Triangles as the surface itself, flat or curved. */
+import { SettingError } from '../../graph/errors.js';
+import { sharedFloat64 } from '../../numerics/parallel/shared.js';
+import { builtin } from '../builtin.js';
+import { requireCells, vertexOf } from '../mesh/mesh.js';
+import { describePoint } from '../shape/shape.js';
+import { unfold } from './unfold.js';
+
+const ADVICE = 'Use mesh.surface.';
+
+export const fittedNode = builtin('geometry.fitted', {
+  check({ position }) {
+    if (position) requireCells(position.corners, 3, 'position', ADVICE);
+    return { geometry: position };
+  },
+  async compute({ position: { space, values: targets } }, context) {
+    const { mesh, points, components } = space;
+    requireCells(mesh.corners, 3, 'position', ADVICE);
+    if (components !== 3) throw new SettingError(['position'], `it needs 3 components, not ${components}.`);
+    const values = sharedFloat64(points.length);
+    for (let i = 0; i < values.length; i++) values[i] = targets[i] - points[i];
+    const geometry = { mesh, displacement: { space, values } };
+    const folded = await unfold(context, geometry);
+    if (folded >= 0) {
+      const near = describePoint(vertexOf(mesh, mesh.cells[3 * folded]), mesh.box);
+      context.warn(
+        `near ${near} the triangles could not be bent all the way to the surface, so results there are less accurate. Raise "cells".`,
+      );
+    }
+    return { geometry };
+  },
+});
