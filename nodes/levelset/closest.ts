@@ -1,4 +1,4 @@
-/** The closest point on the exact surface, and the signed distance to it, as fields. */
+/** The closest point on the exact surface, as a field. */
 import { SettingError } from '../../graph/errors.js';
 import { builtin } from '../builtin.js';
 import { type Mesh, requireMesh } from '../mesh/mesh.js';
@@ -44,10 +44,7 @@ function atNodes({ space: linear, values }: Field, space: Space): Float64Array {
 }
 
 export const closestNode = builtin('levelset.closest', {
-  check: ({ space }) => ({
-    closest: space && { ...space, components: 3 },
-    distance: space && { ...space, components: 1 },
-  }),
+  check: ({ space }) => ({ closest: space && { ...space, components: 3 } }),
   async compute({ shape, space, guess }, context) {
     const { points, mesh } = space;
     const starts = guess ? atNodes(guess, space) : points;
@@ -62,7 +59,6 @@ export const closestNode = builtin('levelset.closest', {
     }
     return {
       closest: { space: { ...space, components: 3 }, values: feet },
-      distance: { space: { ...space, components: 1 }, values: distances },
     };
   },
 });
