@@ -35,6 +35,7 @@ import { eigenNode } from './solve/eigen.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { pickNode } from './space/pick.js';
+import { recoverNode } from './space/recover.js';
 import { interpolateNode } from './transfer/interpolate.js';
 import { probeNode } from './transfer/probe.js';
 
@@ -47,6 +48,7 @@ export const catalogue: readonly NodeType[] = [
   refineNode,
   lagrangeNode,
   pickNode,
+  recoverNode,
   interpolateLevelsetNode,
   closestNode,
   flatNode,
