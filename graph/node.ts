@@ -4,7 +4,8 @@ import type { TextMistake } from './errors.js';
 import type { NodeSchema, Schema } from './schema.js';
 
 export type Values = Readonly<Record<string, unknown>>;
-export type Definitions = Readonly<Record<string, number | string>>;
+/** Formulas by name. One of a pipeline's `variables` has its place in their list instead. */
+export type Definitions = Readonly<Record<string, number | string | { readonly index: number }>>;
 
 export interface NodeContext {
   /** Aborted when the run is cancelled. */

@@ -23,6 +23,8 @@ export interface Schema {
   readonly format?: string;
   /** The types of edge that may stand here, or "any". A literal may too, if the schema has a `type`. */
   readonly port?: string | readonly string[];
+  /** Of a parameter: it has an entry for each of the list that this other parameter holds. A single value serves for all. */
+  readonly perEntryOf?: string;
 }
 
 export interface OutputSchema {

@@ -1,5 +1,6 @@
 /** Every node type of the library, in the order of the stages. */
 import type { NodeType } from '../graph/node.js';
+import { fieldSumNode, matrixSumNode, vectorSumNode } from './assembly/combine.js';
 import { matrixNode, vectorNode } from './assembly/nodes.js';
 import { calculateNode } from './estimate/calculate.js';
 import { efficiencyNode } from './estimate/efficiency.js';
@@ -7,7 +8,9 @@ import { errorsNode } from './estimate/errors.js';
 import { estimateNode } from './estimate/indicators.js';
 import { integrateNode } from './estimate/integrate.js';
 import { markNode } from './estimate/mark.js';
-import { slopeNode } from './estimate/slope.js';
+import { massNode } from './estimate/mass.js';
+import { maximumNode } from './estimate/maximum.js';
+import { courseNode, slopeNode } from './estimate/table.js';
 import { volumeNode } from './estimate/volume.js';
 import { deformNode } from './geometry/deform.js';
 import { extrudeNode } from './geometry/extrude.js';
@@ -21,6 +24,7 @@ import { bandNode } from './mesh/band.js';
 import { cubesNode } from './mesh/cubes.js';
 import { curveNode } from './mesh/curve.js';
 import { refineNode } from './mesh/refine.js';
+import { sweepNode } from './mesh/sweep.js';
 import { csvNode } from './output/csv.js';
 import { drawNode } from './output/draw.js';
 import { meshFileNode } from './output/mesh.js';
@@ -29,20 +33,23 @@ import { plyNode } from './output/ply.js';
 import { pvdNode } from './output/pvd.js';
 import { viewNode } from './output/view.js';
 import { vtuNode } from './output/vtu.js';
-import { shapeNode } from './shape/node.js';
+import { shapeAtNode, shapeNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
 import { eigenNode } from './solve/eigen.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { pickNode } from './space/pick.js';
 import { recoverNode } from './space/recover.js';
+import { carryNode } from './transfer/carry.js';
 import { interpolateNode } from './transfer/interpolate.js';
 import { probeNode } from './transfer/probe.js';
 
 export const catalogue: readonly NodeType[] = [
   shapeNode,
+  shapeAtNode,
   peaksNode,
   bandNode,
+  sweepNode,
   cubesNode,
   curveNode,
   refineNode,
@@ -58,12 +65,18 @@ export const catalogue: readonly NodeType[] = [
   extrudeNode,
   topologyNode,
   interpolateNode,
+  carryNode,
   probeNode,
   matrixNode,
   vectorNode,
+  fieldSumNode,
+  matrixSumNode,
+  vectorSumNode,
   solveNode,
   eigenNode,
   integrateNode,
+  maximumNode,
+  massNode,
   volumeNode,
   errorsNode,
   estimateNode,
@@ -71,6 +84,7 @@ export const catalogue: readonly NodeType[] = [
   markNode,
   calculateNode,
   slopeNode,
+  courseNode,
   drawNode,
   vtuNode,
   plyNode,

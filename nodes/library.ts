@@ -5,7 +5,8 @@ import { fileSchemas, standardParams } from '../generated/schemas.js';
 import { validatorFiles } from '../generated/validators.js';
 import { sha256 } from '../graph/hash.js';
 import type { Library } from '../graph/node.js';
-import { isReserved, readFormula } from '../numerics/formula/formula.js';
+import { variable } from '../numerics/formula/expression.js';
+import { isReserved, readFormula, TIME } from '../numerics/formula/formula.js';
 import { FormulaError } from '../numerics/formula/syntax.js';
 import { packageFile } from '../numerics/package-file.js';
 import { catalogue } from './catalogue.js';
@@ -25,7 +26,7 @@ export const library: Library = {
   isReserved,
   checkFormula(formula, definitions) {
     try {
-      readFormula(formula, definitions);
+      readFormula(formula, definitions, { time: TIME, variable });
       return undefined;
     } catch (error) {
       if (error instanceof FormulaError) return error;

@@ -1,4 +1,5 @@
 /** Named formulas: checking them, and finding those that a formula uses. */
+import { isRecord, own } from '../json.js';
 import type { Definitions, Library } from '../node.js';
 import { childOf, descend, entriesOf, type Item } from './item.js';
 import type { Problems } from './problems.js';
@@ -16,13 +17,17 @@ export class DefinitionTable {
     private readonly library: Library,
     private readonly table: Item | undefined,
     private readonly problems: Problems,
+    variables?: Item,
   ) {
     const isValid =
       table === undefined ||
       (!table.isBroken &&
         validate(library, library.standardParams.define, table, { name: 'define' }, problems));
-    this.values = isValid ? ((table?.value ?? {}) as Definitions) : {};
-    this.isValid = isValid;
+    this.values = {
+      ...(isValid ? (table?.value as Definitions | undefined) : {}),
+      ...this.variablesIn(variables),
+    };
+    this.isValid = isValid && !variables?.isBroken;
     for (const [name, item] of isValid ? entriesOf(table) : []) {
       if (library.isReserved(name)) {
         problems.add(
@@ -33,6 +38,25 @@ export class DefinitionTable {
         this.check(item, name, name);
       }
     }
+  }
+
+  private variablesIn(list: Item | undefined): Definitions {
+    const entries = entriesOf(list).map(([, item], index) => {
+      const name = String(item.value);
+      if (this.library.isReserved(name) || childOf(this.table, name))
+        this.problems.add(item.place, `formulas already have a meaning for "${name}". Choose another name.`);
+      return [name, { index }] as const;
+    });
+    return Object.fromEntries(entries);
+  }
+
+  /** Whether a value depends on time: a formula that uses t, a series of files, or a list that holds one of these. */
+  varies(value: unknown): boolean {
+    if (Array.isArray(value)) return value.some((entry) => this.varies(entry));
+    if (typeof value !== 'string') return isRecord(value) && 'files' in value;
+    return [value, ...Object.values(this.usedBy([value]))].some(
+      (text) => typeof text === 'string' && text.match(NAME)?.includes('t'),
+    );
   }
 
   /** Whether the formula in `item`, which messages call `name`, can be read. */
@@ -50,13 +74,14 @@ export class DefinitionTable {
 
   /** The definitions that the formulas use, directly or through each other, by name. */
   usedBy(formulas: readonly string[]): Definitions {
-    const used = new Map<string, number | string>();
+    const used = new Map<string, Definitions[string]>();
     const pending = [...formulas];
     for (let text = pending.pop(); text !== undefined; text = pending.pop()) {
       for (const [name] of text.matchAll(NAME)) {
-        if (used.has(name) || childOf(this.table, name) === undefined) continue;
-        used.set(name, this.values[name]);
-        pending.push(String(this.values[name]));
+        const definition = own(this.values, name);
+        if (used.has(name) || definition === undefined) continue;
+        used.set(name, definition);
+        if (typeof definition === 'string') pending.push(definition);
       }
     }
     return Object.fromEntries([...used].toSorted(([a], [b]) => (a < b ? -1 : 1)));

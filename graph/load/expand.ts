@@ -1,11 +1,15 @@
-/** Settles what depends on parameters alone: "$name", `switch` and `when`. It also marks the edges. */
+/** Settles what depends on parameters alone: "$name", `switch`, `when` and `varies`. It also marks the edges. */
 import { quote } from '../json.js';
 import { suggest } from '../suggest.js';
 import { broken, childOf, entriesOf, type Item, listItem, objectItem } from './item.js';
 import type { Bindings } from './params.js';
 import type { Problems } from './problems.js';
 
-const CHOICE_KEYS = { switch: ['switch', 'cases', 'default'], when: ['when', 'then', 'else'] };
+const CHOICE_KEYS = {
+  switch: ['switch', 'cases', 'default'],
+  when: ['when', 'then', 'else'],
+  varies: ['varies', 'then', 'else'],
+};
 
 /** Zero and empty text count as set. */
 const isSet = (item: Item | undefined): boolean =>
@@ -16,11 +20,12 @@ export class Expander {
     private readonly params: Bindings,
     private readonly edgeScope: readonly string[],
     private readonly problems: Problems,
+    private readonly varies: (value: unknown) => boolean,
   ) {}
 
   /** For the inside of a loop, whose nodes' ids start with `scope`. */
   within(scope: string): Expander {
-    return new Expander(this.params, [scope, ...this.edgeScope], this.problems);
+    return new Expander(this.params, [scope, ...this.edgeScope], this.problems, this.varies);
   }
 
   /** The item with its parameters and choices replaced, or nothing if it is left out. */
@@ -48,6 +53,8 @@ export class Expander {
     const [subject, condition] = [childOf(item, 'switch'), childOf(item, 'when')];
     if (subject) return this.isChoice(item, 'switch') ? this.pickCase(item, subject) : broken(item.place);
     if (condition) return this.isChoice(item, 'when') ? this.pickBranch(item, condition) : broken(item.place);
+    const timed = childOf(item, 'varies');
+    if (timed) return this.isChoice(item, 'varies') ? this.pickByTime(item, timed) : broken(item.place);
     const entries = this.expandEntries(entriesOf(item));
     return Array.isArray(item.value)
       ? listItem(
@@ -93,6 +100,15 @@ export class Expander {
   private pickBranch(item: Item, condition: Item): Item | undefined {
     const subject = this.subject(condition);
     return subject?.isBroken ? subject : this.expand(childOf(item, isSet(subject) ? 'then' : 'else'));
+  }
+
+  private pickByTime(item: Item, names: Item): Item | undefined {
+    const list = Array.isArray(names.value) ? entriesOf(names).map(([, name]) => name) : [names];
+    const subjects = list.map((name) => this.subject(name));
+    const holds = subjects.some((subject) => this.varies(subject?.value));
+    return (
+      subjects.find((subject) => subject?.isBroken) ?? this.expand(childOf(item, holds ? 'then' : 'else'))
+    );
   }
 
   private pickCase(item: Item, selector: Item): Item | undefined {

@@ -54,16 +54,14 @@ export class Flattener {
   flatten(document: Document, given: Item, level: Level = { scope: '', trail: [] }): Ends {
     const { library } = this.documents;
     const { root } = document;
-    const expander = new Expander(
-      bindParams(library, document, given, this.problems),
-      [level.scope],
-      this.problems,
-    );
-    const table = expander.expand(childOf(root, 'define'));
+    const params = bindParams(library, document, given, this.problems);
+    const early = new Expander(params, [level.scope], this.problems, () => false);
+    const [table, variables] = ['define', 'variables'].map((key) => early.expand(childOf(root, key)));
     const definitions =
-      table === undefined && level.definitions
+      table === undefined && variables === undefined && level.definitions
         ? level.definitions
-        : new DefinitionTable(library, table, this.problems);
+        : new DefinitionTable(library, table, this.problems, variables);
+    const expander = new Expander(params, [level.scope], this.problems, (value) => definitions.varies(value));
     this.addNodes(childOf(root, 'nodes'), expander, {
       scope: level.scope,
       definitions,

@@ -5,7 +5,7 @@ import type { Library } from '../node.js';
 import { describeSchema, type Schema } from '../schema.js';
 import { suggest } from '../suggest.js';
 import type { Document } from './documents.js';
-import { broken, childOf, entriesOf, type Item, inputError, itemOf, type Place } from './item.js';
+import { broken, childOf, entriesOf, type Item, inputError, itemOf, listItem, type Place } from './item.js';
 import type { Problems } from './problems.js';
 import { validate, validatorFor } from './validate.js';
 
@@ -75,7 +75,31 @@ export function bindParams(library: Library, document: Document, given: Item, pr
     const named = { ...item, param: item.param ?? name };
     return validate(library, schema, named, {}, problems) ? named : broken(item.place);
   };
-  return new Map([...params].map(([name, param]) => [name, bind(name, param)]));
+  const bound = new Map([...params].map(([name, param]) => [name, bind(name, param)]));
+  for (const [name, { schema }] of params) {
+    const [item, list] = [bound.get(name), bound.get(schema.perEntryOf ?? '')];
+    if (item && list) bound.set(name, matchLength(item, list, problems));
+  }
+  return bound;
+}
+
+function matchLength(item: Item, list: Item, problems: Problems): Item {
+  if (item.isBroken || list.isBroken) return broken(item.place);
+  const { length } = entriesOf(list);
+  if (!Array.isArray(item.value))
+    return {
+      ...listItem(
+        Array.from({ length }, () => item),
+        item.place,
+      ),
+      param: item.param,
+    };
+  if (item.value.length === length) return item;
+  problems.add(
+    item.place,
+    `"${item.param}" has ${item.value.length} entries, but "${list.param}" has ${length}. Give one for each.`,
+  );
+  return broken(item.place);
 }
 
 /** The parameters that have a value, for a reader. */

@@ -1,7 +1,7 @@
 /** Reads a form: a sum of terms, each an integrand times one measure. */
 import { SettingError } from '../../graph/errors.js';
 import { partial } from '../../numerics/formula/derivative.js';
-import { add, type Expr, mul, neg, variable, ZERO } from '../../numerics/formula/expression.js';
+import { add, type Expr, mul, neg, substitute, variable, ZERO } from '../../numerics/formula/expression.js';
 import { meaning, scalar } from '../../numerics/formula/meaning.js';
 import { degrees } from '../../numerics/formula/structure.js';
 import { FormulaError, parse, type Syntax } from '../../numerics/formula/syntax.js';
@@ -9,7 +9,7 @@ import { Chart } from '../geometry/frame.js';
 import { lackOf, MEASURES, type MeasureName } from '../geometry/measures.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { blaming } from '../shape/shape.js';
-import { type Context, isField, Scopes } from './scope.js';
+import { type Context, isField, Scopes, timeOf, VARIATION } from './scope.js';
 
 export type FormText = string | readonly string[];
 
@@ -54,13 +54,16 @@ function checkBindings(context: Context): void {
     if (isField(value)) requireMesh(context.on.mesh, value.space.mesh, ['with', name]);
 }
 
+const variationOf = (term: Expr): Expr =>
+  substitute(partial([term], VARIATION.name), (name) => (name === VARIATION.name ? ZERO : undefined))[0];
+
 export class FormReader {
   readonly chart: Chart;
   readonly scopes: Scopes;
 
   constructor(readonly context: Context) {
     checkBindings(context);
-    this.chart = new Chart(context.on);
+    this.chart = new Chart(context.on, timeOf(context));
     this.scopes = new Scopes(context, this.chart);
   }
 
@@ -89,7 +92,11 @@ export class FormReader {
     const [measure = 'ds'] = measures;
     const { names, functions } = this.scopes.of(measure);
     const marks = MEASURE_NAMES.map((name) => [name, () => variable(name)] as const);
-    const term = scalar(meaning(syntax, { names: new Map([...names, ...marks]), functions }), syntax.offset);
+    const written = scalar(
+      meaning(syntax, { names: new Map([...names, ...marks]), functions }),
+      syntax.offset,
+    );
+    const term = this.context.about ? variationOf(written) : written;
     const isLinearIn = (belongs: (name: string) => boolean): boolean => {
       const [[least, greatest]] = degrees([term], (name) => Number(belongs(name)));
       return least >= 1 && greatest <= 1;

@@ -78,6 +78,16 @@ export const ALGEBRA: ReadonlyMap<string, FormFunction> = new Map([
     'cross',
     ofValues(2, 'two vectors of 3', ([a, b]) => (isSpatial(a) && isSpatial(b) ? cross(a, b) : undefined)),
   ],
+  [
+    'each',
+    ofValues(2, 'a scalar, or a list with an entry for each row of the second value', ([a, b]) => {
+      const scale = (factor: Expr, t: Tensor): Tensor => mapEntries(t, (e) => mul(factor, e));
+      if (isScalar(a)) return scale(a, b);
+      return a.every(isScalar) && shapeOf(b)[0] === a.length
+        ? a.map((factor, i) => scale(factor, (b as readonly Tensor[])[i]))
+        : undefined;
+    }),
+  ],
   ['norm', ofValues(1, 'any value', ([a]) => norm(entries(a)))],
   ['trace', ofValues(1, 'a square matrix', ([a]) => (isSquare(a) ? traceOf(a) : undefined))],
   ['det', ofValues(1, 'a 3×3 matrix', ([a]) => (isTransformation(a) ? determinantOf(a) : undefined))],

@@ -1,6 +1,6 @@
 /** Walks the quadrature points of an integral, and stops at the first where the integrand has no finite value. */
 import { SettingError } from '../../graph/errors.js';
-import { evaluate } from '../../numerics/formula/expression.js';
+import { constant, evaluate, ONE } from '../../numerics/formula/expression.js';
 import { COORDINATES } from '../../numerics/formula/formula.js';
 import { AXES } from '../../numerics/formula/tensor.js';
 import type { Arena } from '../../numerics/kernels/arena.js';
@@ -13,7 +13,7 @@ import { describePoint } from '../shape/shape.js';
 import { Batch, type Domain } from '../space/batch.js';
 import { XI } from '../space/columns.js';
 import type { Integral } from './integral.js';
-import { type Context, isField } from './scope.js';
+import { type Context, isField, timeOf } from './scope.js';
 
 class NotFinite extends Error {
   /** The point on the undeformed mesh, then the vertices of its cell. */
@@ -68,11 +68,12 @@ export async function explainingGaps<T>(context: Context, assembly: () => Promis
   } catch (error) {
     if (!(error instanceof NotFinite)) throw error;
     const near = describePoint(error.points[0], context.on.mesh.box);
+    const bindings = { time: constant(timeOf(context)), variable: () => ONE };
     for (const point of error.points) {
       for (const [name, value] of Object.entries(context.with ?? {})) {
         const expressions = isField(value)
           ? []
-          : [value].flat().map((formula) => readData(formula, context.definitions, ['with', name]));
+          : [value].flat().map((formula) => readData(formula, context.definitions, ['with', name], bindings));
         const [bad] = evaluate(expressions, (axis) => point[COORDINATES.indexOf(axis)]).filter(
           (result) => !Number.isFinite(result),
         );

@@ -1,6 +1,13 @@
 /** What the names in a form mean. */
-import { add, type Expr, sub, times } from '../../numerics/formula/expression.js';
-import { BUILT_IN_NAMES, type Definitions, gradientOf, POSITION } from '../../numerics/formula/formula.js';
+import { partial } from '../../numerics/formula/derivative.js';
+import { add, div, type Expr, mul, neg, sub, times, variable } from '../../numerics/formula/expression.js';
+import {
+  BUILT_IN_NAMES,
+  type Definitions,
+  gradientOf,
+  POSITION,
+  TIME,
+} from '../../numerics/formula/formula.js';
 import {
   type Call,
   meaning,
@@ -15,6 +22,7 @@ import {
   IDENTITY,
   mapEntries,
   multiply,
+  norm,
   type Tensor,
   tangential,
   unit,
@@ -23,11 +31,11 @@ import {
 import type { Chart } from '../geometry/frame.js';
 import type { Geometry } from '../geometry/geometry.js';
 import { MEASURES, type MeasureName } from '../geometry/measures.js';
-import { type Data, readData } from '../shape/from-file.js';
+import type { Data } from '../shape/from-file.js';
 import { blaming, levelsetOf, type Shape } from '../shape/shape.js';
-
-import { cellNodeCountOf, type Field } from '../space/space.js';
+import { cellNodeCountOf, type Field, isList, type Space } from '../space/space.js';
 import { atPoint, footInBox, footPoint } from '../transfer/extension.js';
+import { Coefficients } from './coefficients.js';
 import { ALGEBRA, calculus, isSpatial } from './functions.js';
 import { cellSizeOf, type Layout } from './layout.js';
 
@@ -46,11 +54,28 @@ export interface Context {
   readonly definitions: Definitions;
   readonly trial?: Layout;
   readonly test?: Layout;
+  /** The value of t. Default: that of the shape. */
+  readonly time?: number;
+  /** A field for each trial function. The form is then nonlinear in these, and stands for its derivative there. */
+  readonly about?: Readonly<Record<string, Field>>;
 }
+
+/** With `about`, a trial function's name stands for its field plus this much of the function. */
+export const VARIATION: Expr = variable('variation');
+
+export const timeOf = ({ time, shape }: Context): number => time ?? shape?.time ?? 0;
 
 type Name = readonly [string, (offset: number) => Tensor];
 
-const scalarOrVector = (components: Vector): Tensor => (components.length === 1 ? components[0] : components);
+const scalarOrVector = (space: Space, components: Vector): Tensor =>
+  isList(space) ? components : components[0];
+
+function timeDerivative(call: Call, scope: Scope): Tensor {
+  requireArguments(call, 1);
+  const value = meaning(call.args[0], scope);
+  const rates = partial(entries(value), TIME.name);
+  return mapEntries(value, (_, i) => rates[i]);
+}
 
 function refuse(message: string): (offset: number) => never {
   return (offset) => {
@@ -74,20 +99,19 @@ export class Scopes {
   private readonly formulas: readonly Name[];
   private readonly fields: readonly (readonly [string, Field])[];
   private readonly reading = new Set<string>();
+  private readonly coefficients: Coefficients;
 
   constructor(
     private readonly context: Context,
     private readonly chart: Chart,
   ) {
     const coefficients = Object.entries(context.with ?? {});
+    this.coefficients = new Coefficients(context.definitions);
 
     this.fields = coefficients.flatMap(([name, value]) => (isField(value) ? [[name, value] as const] : []));
-    this.formulas = coefficients.flatMap(([name, value]): Name[] => {
-      if (isField(value)) return [];
-      const parts = [value].flat().map((data) => readData(data, context.definitions, ['with', name]));
-      const tensor = Array.isArray(value) ? parts : parts[0];
-      return [[name, () => tensor]];
-    });
+    this.formulas = coefficients.flatMap(([name, value]): Name[] =>
+      isField(value) ? [] : [[name, this.coefficients.read(name, value)]],
+    );
   }
 
   /** The scope under an integral or, without a measure, at a point of the surface. */
@@ -128,7 +152,7 @@ export class Scopes {
       ...this.fields.map(
         ([name, field]): Name => [
           name,
-          sided(name, (known) => scalarOrVector(chart.symbols.field(field, known))),
+          sided(name, (known) => scalarOrVector(field.space, chart.symbols.field(field, known))),
         ],
       ),
       ...this.unknowns().map(([name, value]): Name => [name, sided(name, value)]),
@@ -172,11 +196,17 @@ export class Scopes {
           (_, component) => next + component * cellNodeCountOf(space),
         );
         next += components * cellNodeCountOf(space);
-        const onSide = (side: number): Vector =>
-          offsets.map((offset) =>
-            this.chart.symbols.basis({ role, degree, offset: offset + side * cellSizeOf(layout) }, side),
+        const about = role === 'trial' ? this.context.about?.[name] : undefined;
+        const onSide = (side: number): Vector => {
+          const { symbols } = this.chart;
+          const basis = offsets.map((offset) =>
+            symbols.basis({ role, degree, offset: offset + side * cellSizeOf(layout) }, side),
           );
-        return [name, (side: number): Tensor => scalarOrVector(onSide(side))] as const;
+          return about
+            ? symbols.field(about, side).map((value, i) => add(value, mul(VARIATION, basis[i])))
+            : basis;
+        };
+        return [name, (side: number): Tensor => scalarOrVector(space, onSide(side))] as const;
       });
     });
   }
@@ -187,17 +217,21 @@ export class Scopes {
     if (call.args.length !== 2) requireArguments(call, 1);
     if (this.context.shape === undefined)
       throw new FormulaError('extend needs the exact surface. Give the node a "shape".', call.offset);
-    const levelset = levelsetOf(this.context.shape);
+    const levelset = levelsetOf(this.context.shape, TIME);
     const normal = unit(gradientOf(levelset));
     const discrete = [...this.fields, ...this.unknowns()].map(
       ([name]): Name => [name, refuse(`extend takes formulas only, but "${name}" lives on the mesh.`)],
     );
+    const speed = (): Expr => neg(div(partial([levelset], TIME.name)[0], norm(gradientOf(levelset))));
     const exact = this.scope(
-      [...normalNames(() => normal), ...discrete],
-      calculus(
-        (roots) => roots.map(gradientOf),
-        () => normal,
-      ),
+      [...normalNames(() => normal), ['speed', speed], ...discrete],
+      [
+        ...calculus(
+          (roots) => roots.map(gradientOf),
+          () => normal,
+        ),
+        ['ddt', timeDerivative],
+      ],
     );
     const value = meaning(call.args[0], exact);
     const extended = atPoint(entries(value), this.foot(levelset, call.args.at(1), scope, measure));
@@ -237,7 +271,11 @@ export class Scopes {
           ([name, text]): Name => [name, this.abbreviation(name, text, () => scope)],
         ),
       ]),
-      functions: new Map([...ALGEBRA, ...functions]),
+      functions: new Map([
+        ...ALGEBRA,
+        ['given', (call, own) => this.coefficients.given(call, own)],
+        ...functions,
+      ]),
     };
     return scope;
   }

@@ -37,10 +37,12 @@ const emptySpace = ({
   corners,
   degree,
   components,
-}: Pick<Sketch, 'corners' | 'degree' | 'components'>): Space => ({
+  names,
+}: Pick<Sketch, 'corners' | 'degree' | 'components' | 'names'>): Space => ({
   mesh: emptyMesh(corners),
   degree,
   components,
+  names,
   nodeCount: 0,
   cellNodes: NO_INDICES,
   points: NO_NUMBERS,

@@ -13,19 +13,18 @@ import type { Context } from '../assembly/scope.js';
 import { builtin } from '../builtin.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { type Parts, partMeans, subtractByPart } from '../solve/floating.js';
-import type { Field } from '../space/space.js';
+import { type Field, isList } from '../space/space.js';
 
 const GRADIENT_ERRORS = {
   solution: 'sgrad(u - extend(exact))',
   gradient: 'sgrad(u) - dot(extend(sgrad(exact)), P)',
 };
 
-const squaresOf = (gradientError: string): string[] => [
-  'inner(u - extend(exact), u - extend(exact)) * ds',
-  `inner(${gradientError}, ${gradientError}) * ds`,
-  'inner(dot(grad(u), extend(n)), dot(grad(u), extend(n))) * ds',
-];
-const GAPS = ['norm(X - extend(X))', 'norm(u - extend(exact))'];
+const squaresOf = (gradientError: string): string[] =>
+  ['u - extend(exact)', gradientError, 'dot(grad(u), extend(n))'].map(
+    (error) => `(extend(region) ? inner(${error}, ${error}) : 0) * ds`,
+  );
+const GAPS = ['norm(X - extend(X))', 'extend(region) ? norm(u - extend(exact)) : 0'];
 
 /** The solution plus the constants that give it the exact solution's mean on each floating part. */
 async function matchMeans(
@@ -50,7 +49,18 @@ async function matchMeans(
 }
 
 export const errorsNode = builtin('errors', {
-  async compute({ on, shape, solution, exact, floating = new Int32Array(), quadrature, extend }, context) {
+  async compute(settings, context) {
+    const {
+      on,
+      shape,
+      time,
+      solution,
+      exact,
+      region = 1,
+      floating = new Int32Array(),
+      quadrature,
+      extend,
+    } = settings;
     const { mesh, components } = solution.space;
     const formulas = [exact].flat();
     requireMesh(on.mesh, mesh, ['solution']);
@@ -69,7 +79,8 @@ export const errorsNode = builtin('errors', {
     const given = {
       on,
       shape,
-      with: { exact: components === 1 ? formulas[0] : formulas },
+      time,
+      with: { exact: isList(solution.space) ? formulas : formulas[0], region },
       definitions: context.definitions,
     };
     try {
@@ -96,7 +107,9 @@ export const errorsNode = builtin('errors', {
       };
     } catch (error) {
       // The forms are this node's own, so what is wrong with them is wrong with the exact solution.
-      throw error instanceof SettingError ? new SettingError(['exact'], error.message) : error;
+      throw error instanceof SettingError
+        ? new SettingError([error.path[1] === 'region' ? 'region' : 'exact'], error.message)
+        : error;
     }
   },
 });

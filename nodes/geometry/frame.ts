@@ -10,13 +10,14 @@ import {
   constant,
   div,
   type Expr,
+  equal,
   max,
   mul,
   ONE,
   substitute,
   ZERO,
 } from '../../numerics/formula/expression.js';
-import { COORDINATES } from '../../numerics/formula/formula.js';
+import { COORDINATES, TIME } from '../../numerics/formula/formula.js';
 import {
   AXES,
   cofactor,
@@ -54,12 +55,15 @@ export interface Frame {
   readonly normal: Vector;
 }
 
-/** Calculus on a geometry. Expressions may use x, y and z until `locate` replaces them. */
+/** Calculus on a geometry. Expressions may use x, y, z and t until `locate` replaces them. */
 export class Chart {
   readonly symbols: Symbols;
   private readonly frames: Frame[] = [];
 
-  constructor(readonly geometry: Geometry) {
+  constructor(
+    readonly geometry: Geometry,
+    private readonly time = 0,
+  ) {
     this.symbols = new Symbols(geometry.mesh.corners);
   }
 
@@ -82,10 +86,12 @@ export class Chart {
     return roots.map((_, k) => columns.map((column) => column[k]));
   }
 
-  /** Writes x, y and z in terms of the reference point. */
+  /** Writes x, y and z in terms of the reference point, and t as its value. */
   locate(roots: readonly Expr[]): Expr[] {
     const { position } = this.frame();
-    return substitute(roots, (name) => position[COORDINATES.indexOf(name)]);
+    return substitute(roots, (name) =>
+      name === TIME.name ? constant(this.time) : position[COORDINATES.indexOf(name)],
+    );
   }
 
   /** In `de`, the outward co-normal of a side. In `dr` that of the first. */
@@ -120,7 +126,11 @@ export class Chart {
     if (!isMapped(geometry)) return { flat, position, referenceNormal: IDENTITY[2] };
     const [slope] = symbols.referenceGradients(symbols.field(vertexField(mesh, geometry.levels, 1), side));
     // Scaling first keeps the squares in range, whatever the size of the level set.
-    return { flat, position, referenceNormal: unit(scaled(div(ONE, slope.map(abs).reduce(max)), slope)) };
+    const steepest = slope.map(abs).reduce(max);
+    // In a cell off the surface the level set may be constant. Any direction will do there.
+    const isLevel = equal(steepest, ZERO);
+    const direction = slope.with(0, add(slope[0], isLevel));
+    return { flat, position, referenceNormal: unit(scaled(div(ONE, add(steepest, isLevel)), direction)) };
   }
 
   private jacobianOf(position: Vector): Matrix {

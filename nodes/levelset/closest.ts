@@ -1,26 +1,12 @@
 /** The closest point on the exact surface, as a field. */
 import { SettingError } from '../../graph/errors.js';
 import { builtin } from '../builtin.js';
-import { type Mesh, requireMesh } from '../mesh/mesh.js';
+import { longestEdge, requireMesh } from '../mesh/mesh.js';
 import { closestPoints } from '../shape/closest.js';
 import { describePoint } from '../shape/shape.js';
 import { nodeIndices } from '../space/element.js';
 import { firstPlaces } from '../space/numbering.js';
 import type { Field, Space } from '../space/space.js';
-
-function longestEdge({ vertices, cells, corners }: Mesh): number {
-  let square = 0;
-  for (let place = 0; place < cells.length; place++) {
-    const a = 3 * cells[place];
-    const b = 3 * cells[place % corners > 0 ? place - 1 : place + corners - 1];
-    const edge =
-      (vertices[a] - vertices[b]) ** 2 +
-      (vertices[a + 1] - vertices[b + 1]) ** 2 +
-      (vertices[a + 2] - vertices[b + 2]) ** 2;
-    if (edge > square) square = edge;
-  }
-  return Math.sqrt(square);
-}
 
 /** A linear field of points, at the nodes of a space on the same simplices. */
 function atNodes({ space: linear, values }: Field, space: Space): Float64Array {

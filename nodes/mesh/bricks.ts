@@ -11,7 +11,13 @@ import { coordinate, type Lattice, splitOf, TETRAHEDRA } from './lattice.js';
 const MAX_BRICKS = 1_000_000;
 
 /** The bricks of `side` cubes, widened by `slack`, in which the level set may vanish. They are in Morton order. */
-export function findBricks(shape: Shape, lattice: Lattice, side = SIDE, slack = 0): Cubes {
+export function findBricks(
+  shape: Shape,
+  lattice: Lattice,
+  side = SIDE,
+  slack = 0,
+  levelset = levelsetOf(shape),
+): Cubes {
   if (typeof shape.levelset === 'object' && shape.levelset.exit) {
     throw new SettingError(
       ['levelset'],
@@ -21,7 +27,7 @@ export function findBricks(shape: Shape, lattice: Lattice, side = SIDE, slack = 
   const margin = 4 * roundOff(shape.box) + slack;
   const { low, high } = shape.box;
   return withScratch((arena) => {
-    const bounds = new Pointwise(boundsProgram(levelsetOf(shape)), arena);
+    const bounds = new Pointwise(boundsProgram(levelset), arena);
     let bricks: Cubes = new Float64Array(3);
     let span = side;
     while (2 * span < Math.max(...lattice.counts)) span *= 2;

@@ -9,6 +9,7 @@ export interface Sketch {
   readonly corners: Corners;
   readonly degree: number;
   readonly components: number;
+  readonly names?: readonly string[];
   /** The memory for it and for all that it rests on, per tetrahedron or triangle. */
   readonly bytesPerCell: number;
   /** The parameter `cells`, a bound on the number of those, and an estimate of it that takes some milliseconds. */

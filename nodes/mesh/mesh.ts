@@ -99,3 +99,18 @@ export function sizeNear(mesh: Mesh, [x, y, z]: readonly number[]): number {
     ...points.flatMap((a) => points.flatMap((b) => Array.from(a, (value, axis) => value - b[axis]))),
   );
 }
+
+/** Among those that join vertices which follow each other in a cell. */
+export function longestEdge({ vertices, cells, corners }: Mesh): number {
+  let square = 0;
+  for (let place = 0; place < cells.length; place++) {
+    const a = 3 * cells[place];
+    const b = 3 * cells[place % corners > 0 ? place - 1 : place + corners - 1];
+    const edge =
+      (vertices[a] - vertices[b]) ** 2 +
+      (vertices[a + 1] - vertices[b + 1]) ** 2 +
+      (vertices[a + 2] - vertices[b + 2]) ** 2;
+    if (edge > square) square = edge;
+  }
+  return Math.sqrt(square);
+}

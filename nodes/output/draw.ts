@@ -15,10 +15,18 @@ import { degreeOf } from '../geometry/geometry.js';
 import { type Sites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { blaming } from '../shape/shape.js';
+import type { Field } from '../space/space.js';
 import { tessellate } from './tessellation.js';
 
 const readArray = (reader: FormReader, name: string, text: string): Expr[] =>
   blaming(['arrays', name], () => entries(meaning(parse(text), reader.scopes.of())));
+
+/** Without names, the field is one array, `u`. */
+function componentArrays({ chart, context }: FormReader, field: Field): (readonly [string, Expr[]])[] {
+  requireMesh(context.on.mesh, field.space.mesh, ['named']);
+  const components = chart.symbols.field(field, 0);
+  return field.space.names?.map((name, i) => [name, [components[i]]]) ?? [['u', [...components]]];
+}
 
 /** In one sweep, so that what the groups share, such as the nearest point of the shape, is computed once. */
 async function sampleTogether(
@@ -53,7 +61,7 @@ export const drawNode = builtin('output.draw', {
     return {};
   },
 
-  async compute({ arrays: texts, frames: fields = {}, labels, ...given }, context) {
+  async compute({ arrays: texts, frames: fields = {}, named, labels, ...given }, context) {
     const [{ on }, { definitions }] = [given, context];
     const lists = mapValues(labels, (list, name) => numbersOf(list, name, Object.keys(fields).length));
     for (const [name, { space }] of Object.entries(fields)) {
@@ -65,21 +73,32 @@ export const drawNode = builtin('output.draw', {
         );
     }
     const reader = new FormReader({ ...given, definitions });
-    const drawn = [...Object.values(given.with ?? {}).filter(isField), ...Object.values(fields)];
+    const drawn = [
+      ...Object.values(given.with ?? {}).filter(isField),
+      ...Object.values(fields),
+      ...(named ? [named] : []),
+    ];
     const degree = Math.max(degreeOf(on), ...drawn.map(({ space }) => space.degree));
     const { sites, triangles } = await tessellate(context, on, degree);
 
-    const read = Object.entries(texts).map(([name, text]) => readArray(reader, name, text));
+    const own = named ? componentArrays(reader, named) : [];
+    const all = [
+      ...own,
+      ...Object.entries(texts)
+        .filter(([name]) => !own.some(([other]) => other === name))
+        .map(([name, text]) => [name, readArray(reader, name, text)] as const),
+    ];
+    const read = all.map(([, expressions]) => expressions);
     const [points, ...sampled] = await sampleTogether(context, reader, sites, [POSITION, ...read]);
-    const arrays = Object.keys(texts).map((name, i) => ({
+    const arrays = all.map(([name], i) => ({
       name,
       components: read[i].length,
       values: sampled[i],
     }));
     const frames = [];
     for (const [i, [name, field]] of Object.entries(fields).entries()) {
-      const own = new FormReader({ on, with: { field }, definitions });
-      const values = await sampleAt(context, own.chart, sites, readArray(own, name, 'field'));
+      const single = new FormReader({ on, with: { field }, definitions });
+      const values = await sampleAt(context, single.chart, sites, readArray(single, name, 'field'));
       frames.push({
         name,
         components: field.space.components,

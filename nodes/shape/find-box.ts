@@ -1,12 +1,12 @@
 /** The default box: the surface's bounding box, with a margin. */
 import { SettingError } from '../../graph/errors.js';
-import type { Expr } from '../../numerics/formula/expression.js';
-import { COORDINATES } from '../../numerics/formula/formula.js';
+import { constant, type Expr, substitute, variablesOf } from '../../numerics/formula/expression.js';
+import { COORDINATES, TIME } from '../../numerics/formula/formula.js';
 import { Pointwise } from '../../numerics/formula/pointwise.js';
 import { AXES } from '../../numerics/formula/tensor.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
 import { boundsProgram, compileLevelset } from './sampler.js';
-import { type Box, sidesOf, widen } from './shape.js';
+import { type Box, boxAroundBoxes, sidesOf, widen } from './shape.js';
 import { type Cubes, inPlane, subdivide } from './subdivide.js';
 
 /** The search starts from [-REACH, REACH]³. */
@@ -94,24 +94,37 @@ function searchBySamples(values: Pointwise, dimension: number): Box | undefined 
   return undefined;
 }
 
-/** For a curve, of `dimension` 2, the box is a slab around the plane z = 0. */
-export function findBox(levelset: Expr, dimension = 3): Box {
+/** The box for the times of a span, or nothing if there is no surface then. */
+function boxDuring(levelset: Expr, dimension: number, span: readonly [number, number]): Box | undefined {
   return withScratch((arena) => {
-    const enclosure = enclose(new Pointwise(boundsProgram(levelset), arena), dimension);
-    if (enclosure === undefined) {
-      throw new SettingError(
-        ['levelset'],
-        'there is no surface, because the formula is nowhere zero. It must be negative inside and positive outside.',
-      );
-    }
+    const enclosure = enclose(new Pointwise(boundsProgram(levelset, span), arena), dimension);
+    if (enclosure === undefined) return undefined;
     if ([...enclosure.low, ...enclosure.high].every((x) => Math.abs(x) < REACH / 4))
       return widen(enclosure, 0.04);
-    const hull = searchBySamples(new Pointwise(compileLevelset(COORDINATES, [levelset]), arena), dimension);
-    if (hull) return widen(hull, 0.08);
+    const now = substitute([levelset], (name) => (name === TIME.name ? constant(span[0]) : undefined));
+    const hull = searchBySamples(new Pointwise(compileLevelset(COORDINATES, now), arena), dimension);
+    if (hull || span[0] > 0) return hull && widen(hull, 0.08);
     const cause = levelset.value === 0 ? 'the formula is zero everywhere' : 'no bounded surface was found';
     throw new SettingError(
       ['levelset'],
       `${cause}. It must be negative inside and positive outside. For a surface without end, give a "box".`,
     );
   });
+}
+
+/** The time up to `end` is searched in so many spans. */
+const SPANS = 32;
+
+/** For a curve, of `dimension` 2, the box is a slab around the plane z = 0. */
+export function findBox(levelset: Expr, dimension = 3, end = 0): Box {
+  const count = variablesOf([levelset]).includes(TIME.name) ? SPANS + 1 : 1;
+  const timeOf = (i: number): number => (end * Math.min(i, count - 1)) / SPANS;
+  const boxes = Array.from({ length: count }, (_, i) =>
+    boxDuring(levelset, dimension, [timeOf(i), timeOf(i + 1)]),
+  );
+  if (boxes[0]) return boxAroundBoxes(boxes.filter((box) => box !== undefined));
+  throw new SettingError(
+    ['levelset'],
+    'there is no surface, because the formula is nowhere zero. It must be negative inside and positive outside.',
+  );
 }

@@ -5,14 +5,19 @@ import { SettingError } from '../../graph/errors.js';
 import { quote } from '../../graph/json.js';
 import { suggest } from '../../graph/suggest.js';
 import type { Expr } from '../../numerics/formula/expression.js';
-import { type Definitions, type Formula, readFormula } from '../../numerics/formula/formula.js';
+import {
+  type Bindings,
+  type Definitions,
+  type Formula,
+  readFormula,
+} from '../../numerics/formula/formula.js';
 
 import { fitLinear, type PiecewiseLinear } from '../../numerics/sampled/linear.js';
 import { type Contents, FileError, type Simplices } from './files/contents.js';
 import { readContents } from './files/read.js';
 import { type ImageOptions, imageData, imageShape } from './image.js';
 import { expressionOf, type Sampled } from './sampled.js';
-import { type Box, boxAround, MARGIN, widen } from './shape.js';
+import { type Box, blaming, boxAround, MARGIN, widen } from './shape.js';
 import { solidOfSoup } from './solid.js';
 import { shapeOnTetrahedra } from './tetrahedra.js';
 import { describeRange, rangeOf } from './threshold.js';
@@ -33,7 +38,7 @@ export const isFile = (value: unknown): value is DataFile =>
   typeof value === 'object' && value !== null && 'file' in value;
 
 /** Keeps the last few results, for as long as their files stay as they are. Many nodes read the same data. */
-function remembering<T>(most: number): (source: DataFile, make: () => T) => T {
+export function remembering<T>(most: number): (source: DataFile, make: () => T) => T {
   const recent = new Map<string, T>();
   return (source, make) => {
     const { ino, size, mtimeMs, ctimeMs } = statSync(source.file, { throwIfNoEntry: false }) ?? {};
@@ -141,8 +146,13 @@ export function shapeFromFile(
 }
 
 /** The expression of a formula or of a file's values. `path` leads to its setting. */
-export function readData(data: Data, definitions: Definitions, path: readonly string[]): Expr {
-  if (!isFile(data)) return readFormula(data, definitions);
+export function readData(
+  data: Data,
+  definitions: Definitions,
+  path: readonly string[],
+  bindings?: Bindings,
+): Expr {
+  if (!isFile(data)) return blaming(path, () => readFormula(data, definitions, bindings));
   const prepare = (contents: Contents): Sampled => {
     refuseOptions(data, contents, contents.kind === 'image' ? [] : ['attribute']);
     return contents.kind === 'image'

@@ -186,6 +186,7 @@ export function imageShape(
     origin: part.origin,
     toGrid: toGridOf(part),
     growth: edge >= 0 ? 0 : part.values[0] < 0 ? -slope : slope,
+    slope: slope / Math.cbrt(Math.abs(voxelVolume(part))),
   };
   return { levelset: { table: spline, placement }, box };
 }

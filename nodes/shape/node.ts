@@ -1,10 +1,11 @@
 import { SettingError } from '../../graph/errors.js';
-import { variablesOf } from '../../numerics/formula/expression.js';
-import type { Definitions, Formula } from '../../numerics/formula/formula.js';
+import { variablesOf, ZERO } from '../../numerics/formula/expression.js';
+import { type Definitions, type Formula, TIME } from '../../numerics/formula/formula.js';
 import { builtin } from '../builtin.js';
 import { findBox } from './find-box.js';
 import { checkShapeFile, isFile, type ShapeFile, shapeFromFile } from './from-file.js';
-import { type Box, levelsetOf, roundOff, type Shape, sidesOf } from './shape.js';
+import { boxOfSeries, fileOf, filmOf, isSeries, type Series, timesOf } from './series.js';
+import { type Box, blaming, levelsetOf, roundOff, type Shape, sidesOf } from './shape.js';
 
 type BoxSetting = number | readonly (readonly number[])[];
 
@@ -27,37 +28,58 @@ function boxOf(setting: BoxSetting): Box {
   return box;
 }
 
+type Levelset = Formula | ShapeFile | Series;
+
 interface Settings {
-  readonly levelset: Formula | ShapeFile;
+  readonly levelset: Formula | Partial<ShapeFile & Series>;
   readonly box?: BoxSetting;
   readonly dimension: 2 | 3;
+  readonly end?: number;
 }
 
-function checkCurve(levelset: Settings['levelset'], definitions: Definitions): void {
-  if (isFile(levelset) || variablesOf([levelsetOf({ levelset, definitions })]).includes('z'))
+function kindOf(levelset: Settings['levelset']): Levelset {
+  if (typeof levelset !== 'object' || isSeries(levelset) !== isFile(levelset)) return levelset as Levelset;
+  throw new SettingError(['levelset'], 'give either "file" or "files".');
+}
+
+function checkCurve(levelset: Levelset, definitions: Definitions): void {
+  if (typeof levelset === 'object' || variablesOf([levelsetOf({ levelset, definitions })]).includes('z'))
     throw new SettingError(['levelset'], 'with "dimension" 2 it must be a formula in x and y alone.');
 }
 
-function shapeOf(
-  { levelset, box: setting, dimension }: Settings,
-  definitions: Definitions,
-  warn: (message: string) => void,
-): Shape {
-  const box = setting === undefined ? undefined : boxOf(setting);
-  if (isFile(levelset)) return { ...shapeFromFile(levelset, box, warn), definitions };
-  return { levelset, definitions, box: box ?? findBox(levelsetOf({ levelset, definitions }), dimension) };
+function shapeOf(settings: Settings, definitions: Definitions, warn: (message: string) => void): Shape {
+  const [levelset, { end, dimension }] = [kindOf(settings.levelset), settings];
+  const given = settings.box === undefined ? undefined : boxOf(settings.box);
+  if (isSeries(levelset)) {
+    const [times, box] = [timesOf(levelset, end ?? 1), boxOfSeries(levelset, given, warn)];
+    return { levelset: filmOf(levelset, times, box, 0, 0), definitions, box, end: end ?? 1 };
+  }
+  if (isFile(levelset)) return { ...shapeFromFile(levelset, given, warn), definitions };
+  const box = given ?? findBox(levelsetOf({ levelset, definitions }, end ? TIME : ZERO), dimension, end);
+  return { levelset, definitions, box };
 }
 
 export const shapeNode = builtin('shape', {
   check(settings, definitions) {
-    const { levelset, box, dimension } = settings;
+    const [levelset, { box, dimension, end = 1 }] = [kindOf(settings.levelset), settings];
     if (dimension === 2) checkCurve(levelset, definitions);
     if (box !== undefined) boxOf(box);
-    if (isFile(levelset)) checkShapeFile(levelset);
+    if (isSeries(levelset)) timesOf(levelset, end);
+    if (typeof levelset === 'object') checkShapeFile(isSeries(levelset) ? fileOf(levelset, 0) : levelset);
+    else blaming(['levelset'], () => levelsetOf({ levelset, definitions }));
     let shape: Shape | undefined;
     return { shape: () => (shape ??= shapeOf(settings, definitions, () => {})) };
   },
   compute: (settings, { definitions, warn }) => ({
     shape: shapeOf(settings, definitions, warn),
   }),
+});
+
+export const shapeAtNode = builtin('shape.at', {
+  check: ({ shape }) => ({ shape }),
+  compute({ levelset, shape, time, until = time }) {
+    if (!isSeries(levelset)) return { shape: { ...shape, time } };
+    const film = filmOf(levelset, timesOf(levelset, shape.end ?? 1), shape.box, time, until);
+    return { shape: { ...shape, levelset: film, time } };
+  },
 });

@@ -1,5 +1,5 @@
 /** The narrow peaks of a formula on a surface. Quadrature alone could step over one without a trace. */
-import { type Expr, evaluate } from '../../numerics/formula/expression.js';
+import { constant, type Expr, evaluate } from '../../numerics/formula/expression.js';
 import { COORDINATES, gradientOf } from '../../numerics/formula/formula.js';
 import { Pointwise } from '../../numerics/formula/pointwise.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
@@ -98,7 +98,10 @@ function findPeak(shape: Shape, formula: Expr, known: readonly Peak[]): Peak | n
 
 export const peaksNode = builtin('shape.peaks', {
   compute({ shape, value }, { definitions }) {
-    const [formula, peaks] = [readData(value, definitions, ['value']), [] as Peak[]];
+    const [formula, peaks] = [
+      readData(value, definitions, ['value'], { time: constant(shape.time ?? 0) }),
+      [] as Peak[],
+    ];
     while (peaks.length < MOST_PEAKS) {
       const peak = findPeak(shape, formula, peaks);
       if (peak === null) break;

@@ -2,6 +2,7 @@
 import {
   add,
   constant,
+  div,
   type Expr,
   less,
   lookUp,
@@ -13,7 +14,9 @@ import {
   sub,
   sum,
   times,
+  ZERO,
 } from '../../numerics/formula/expression.js';
+import { hermite } from '../../numerics/formula/hermite.js';
 import { POSITION } from '../../numerics/formula/formula.js';
 import { endsOf } from '../../numerics/sampled/spline.js';
 import type { Table } from '../../numerics/sampled/table.js';
@@ -29,10 +32,27 @@ export interface Sampled {
     readonly toGrid: readonly (readonly number[])[];
     /** How the function grows for each voxel outside the grid. Without it, the function ends one voxel past the grid. */
     readonly growth?: number;
+    /** The median length of the gradient on the surface. */
+    readonly slope?: number;
   };
+  /** Of a frame in a series: the frames around it, between which the function is interpolated in time. */
+  readonly film?: { readonly times: readonly number[]; readonly frames: readonly Sampled[] };
 }
 
-export function expressionOf({ table, placement }: Sampled): Expr {
+export function expressionOf(sampled: Sampled, time: Expr = ZERO): Expr {
+  if (sampled.film === undefined) return frameExpression(sampled);
+  const { times, frames } = sampled.film;
+  // Grey values and distances can be mixed only at the same slope.
+  const isMixed = new Set(frames.map(({ table }) => table.kind)).size > 1;
+  const scaleOf = ({ placement }: Sampled): Expr => constant(isMixed ? (placement?.slope ?? 1) : 1);
+  return hermite(
+    times,
+    frames.map((frame) => div(frameExpression(frame), scaleOf(frame))),
+    time,
+  );
+}
+
+function frameExpression({ table, placement }: Sampled): Expr {
   if (table.kind !== 'spline' || placement === undefined) return lookUp(table, 0, POSITION);
   const { origin, toGrid, growth } = placement;
   const offset = POSITION.map((x, axis) => sub(x, constant(origin[axis])));

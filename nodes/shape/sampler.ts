@@ -12,7 +12,7 @@ import {
   variable,
   ZERO,
 } from '../../numerics/formula/expression.js';
-import { COORDINATES, gradientOf } from '../../numerics/formula/formula.js';
+import { COORDINATES, gradientOf, TIME } from '../../numerics/formula/formula.js';
 import { bounds } from '../../numerics/formula/interval.js';
 import { compilePointwise, Pointwise, type PointwiseProgram } from '../../numerics/formula/pointwise.js';
 import type { Arena } from '../../numerics/kernels/arena.js';
@@ -24,12 +24,16 @@ export const compileLevelset = (
   isBrief = false,
 ): PointwiseProgram => blaming(['levelset'], () => compilePointwise(variables, outputs, isBrief));
 
-/** From the low and high x, y and z of a box to a lower and an upper bound of the level set in it. */
-export function boundsProgram(levelset: Expr): PointwiseProgram {
+/** From the low and high x, y and z of a box to a lower and an upper bound of the level set in it, for t in `span`. */
+export function boundsProgram(levelset: Expr, span: readonly [number, number] = [0, 0]): PointwiseProgram {
   const ends = COORDINATES.flatMap((name) => [`${name} low`, `${name} high`]);
   return compileLevelset(
     ends,
-    bounds(levelset, (name) => [variable(`${name} low`), variable(`${name} high`)]),
+    bounds(levelset, (name) =>
+      name === TIME.name
+        ? [constant(span[0]), constant(span[1])]
+        : [variable(`${name} low`), variable(`${name} high`)],
+    ),
     true,
   );
 }

@@ -1,5 +1,5 @@
 import { SettingError } from '../../graph/errors.js';
-import type { Expr } from '../../numerics/formula/expression.js';
+import { constant, type Expr } from '../../numerics/formula/expression.js';
 import { type Definitions, type Formula, readFormula } from '../../numerics/formula/formula.js';
 import { FormulaError } from '../../numerics/formula/syntax.js';
 import { expressionOf, type Sampled } from './sampled.js';
@@ -14,16 +14,31 @@ export interface Shape {
   readonly levelset: Formula | Sampled;
   readonly definitions: Definitions;
   readonly box: Box;
+  /** The value of t. Default: 0. */
+  readonly time?: number;
+  /** The last time for which the box was made. */
+  readonly end?: number;
 }
 
-export const levelsetOf = ({ levelset, definitions }: Omit<Shape, 'box'>): Expr =>
-  typeof levelset === 'object' ? expressionOf(levelset) : readFormula(levelset, definitions);
+export const levelsetOf = (
+  { levelset, definitions, time = 0 }: Omit<Shape, 'box'>,
+  at: Expr = constant(time),
+): Expr =>
+  typeof levelset === 'object'
+    ? expressionOf(levelset, at)
+    : readFormula(levelset, definitions, { time: at });
 
 /** From the least coordinates and then the greatest. */
 export const boxAround = (hull: ArrayLike<number>): Box => ({
   low: [hull[0], hull[1], hull[2]],
   high: [hull[3], hull[4], hull[5]],
 });
+
+export const boxAroundBoxes = (boxes: readonly Box[]): Box =>
+  boxes.reduce((a, b) => ({
+    low: a.low.map((x, axis) => Math.min(x, b.low[axis])),
+    high: a.high.map((x, axis) => Math.max(x, b.high[axis])),
+  }));
 
 export const sidesOf = ({ low, high }: Box): number[] => high.map((end, axis) => end - low[axis]);
 

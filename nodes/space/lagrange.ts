@@ -8,7 +8,7 @@ import { CELL_NAMES, type Corners, type Mesh, vertexCountOf } from '../mesh/mesh
 import { numberCubeNodes } from '../mesh/octree.js';
 import { elementSize, nodeIndices } from './element.js';
 import { firstPlaces, type Numbering, numberNodes } from './numbering.js';
-import { dofCountOf, nodesPerCell } from './space.js';
+import { dofCountOf, nodesPerCell, type Space } from './space.js';
 
 async function nodePoints(
   team: Team,
@@ -70,18 +70,22 @@ function checkDegree(degree: number, corners: Corners): void {
   throw new SettingError(['degree'], `on ${CELL_NAMES[corners]} it is ${range}, not ${degree}.`);
 }
 
+const componentsOf = (setting: number | readonly string[]): Pick<Space, 'components' | 'names'> =>
+  typeof setting === 'number' ? { components: setting } : { components: setting.length, names: setting };
+
 export const lagrangeNode = builtin('space.lagrange', {
-  check({ mesh, degree, components }) {
+  check({ mesh, degree, components: setting }) {
     if (mesh === undefined) return {};
+    const { components, names } = componentsOf(setting);
     checkDegree(degree, mesh.corners);
     const nodes = elementSize(degree, mesh.corners === 3 ? 3 : 4);
     const bytesPerCell =
       mesh.bytesPerCell + 4 * nodes + 100 * components * nodesPerCell(degree, mesh.corners);
-    return { space: withinMemory({ ...mesh, degree, components, bytesPerCell }) };
+    return { space: withinMemory({ ...mesh, degree, components, names, bytesPerCell }) };
   },
   async compute({ mesh, degree, components }, context) {
     checkDegree(degree, mesh.corners);
-    const space = { mesh, degree, components, ...(await nodesOf(context, mesh, degree)) };
+    const space = { mesh, degree, ...componentsOf(components), ...(await nodesOf(context, mesh, degree)) };
     return { space, dofs: dofCountOf(space) };
   },
 });

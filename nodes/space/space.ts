@@ -6,6 +6,8 @@ export interface Space {
   readonly mesh: Mesh;
   readonly degree: number;
   readonly components: number;
+  /** Of the components. With names, even a single component counts as a list. */
+  readonly names?: readonly string[];
   readonly nodeCount: number;
   /** For each cell its nodes, in the order of `lagrangeBasis`. */
   readonly cellNodes: Int32Array;
@@ -18,6 +20,9 @@ export interface Field {
   /** Component c at node i is values[i·components + c]. */
   readonly values: Float64Array;
 }
+
+export const isList = ({ components, names }: Pick<Space, 'components' | 'names'>): boolean =>
+  components > 1 || names !== undefined;
 
 /** The number of nodes of one cell. */
 export const cellNodeCountOf = ({ degree, mesh }: Space): number => elementSize(degree, mesh.corners);

@@ -1,15 +1,28 @@
 import { SettingError } from '../../graph/errors.js';
-
+import { constant } from '../../numerics/formula/expression.js';
+import { POSITION } from '../../numerics/formula/formula.js';
+import type { Team } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
 import { Chart } from '../geometry/frame.js';
 import { nodeSites, sampleAt } from '../geometry/sample.js';
-import { requireMesh } from '../mesh/mesh.js';
+import type { Geometry } from '../geometry/geometry.js';
+import { longestEdge, requireMesh } from '../mesh/mesh.js';
+import { closestPoints } from '../shape/closest.js';
 import { readData } from '../shape/from-file.js';
-import { describePoint } from '../shape/shape.js';
+import { describePoint, type Shape } from '../shape/shape.js';
+import type { Field, Space } from '../space/space.js';
+import { atPoint } from './extension.js';
+
+/** For each node of a space on the deformed mesh, its closest point on the exact surface. */
+async function feetOf(team: Team, on: Geometry, shape: Shape, space: Space): Promise<Field> {
+  const points = await sampleAt(team, new Chart(on), nodeSites(space), POSITION);
+  const { feet } = await closestPoints(team, shape, points, points, longestEdge(on.mesh));
+  return { space: { ...space, components: 3 }, values: feet };
+}
 
 export const interpolateNode = builtin('field.interpolate', {
   check: ({ space }) => ({ field: space }),
-  async compute({ on, space, value }, context) {
+  async compute({ on, space, value, shape, time = shape?.time ?? 0 }, context) {
     const formulas = [value].flat();
     requireMesh(on.mesh, space.mesh, ['space']);
     if (formulas.length !== space.components) {
@@ -18,15 +31,20 @@ export const interpolateNode = builtin('field.interpolate', {
         `the space has ${space.components} components, so give as many formulas, not ${formulas.length}.`,
       );
     }
-    const expressions = formulas.map((formula) => readData(formula, context.definitions, ['value']));
-    const values = await sampleAt(context, new Chart(on), nodeSites(space), expressions);
+    const chart = new Chart(on);
+    const given = formulas.map((formula) =>
+      readData(formula, context.definitions, ['value'], { time: constant(time) }),
+    );
+    const feet = shape && (await feetOf(context, on, { ...shape, time }, space));
+    const expressions = feet ? atPoint(given, chart.symbols.field(feet, 0)) : given;
+    const values = await sampleAt(context, chart, nodeSites(space), expressions);
     const gap = values.findIndex((entry) => !Number.isFinite(entry));
     if (gap < 0) return { field: { space, values } };
     const node = Math.floor(gap / space.components);
     const near = describePoint(space.points.subarray(3 * node, 3 * node + 3), on.mesh.box);
     throw new SettingError(
       ['value'],
-      `the formula has no finite value near ${near}. It needs one in the whole band.`,
+      `the formula has no finite value near ${near}. It needs one ${shape ? 'on the whole surface' : 'in the whole band'}.`,
     );
   },
 });

@@ -11,7 +11,7 @@ import { isImplicit } from '../geometry/geometry.js';
 import { emptySites, type Sites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { planBatch } from '../space/batch-plan.js';
-import type { Field } from '../space/space.js';
+import { type Field, isList } from '../space/space.js';
 import { ImplicitLocator } from './locate-implicit.js';
 import { MappedLocator } from './locate-mapped.js';
 import { CellTree, type Point } from './nearest.js';
@@ -69,7 +69,7 @@ export const probeNode = builtin('probe', {
     const columns: (number | number[])[][] = [];
     for (const each of fields) {
       const rows = await rowsOf(({ symbols }) => symbols.field(each, 0));
-      columns.push(rows.map((row) => (row.length === 1 ? row[0] : row)));
+      columns.push(rows.map((row) => (isList(each.space) ? row : row[0])));
     }
     return {
       values: isSingle ? columns[0] : probes.map((_, i) => columns.map((column) => column[i])),

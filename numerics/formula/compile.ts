@@ -17,6 +17,8 @@ import { bytesOf, type Code, encodeModule, ifElse, instruction as op, loopWhile 
 export interface Program {
   readonly module: WebAssembly.Module;
   readonly sites: readonly Site[];
+  /** They lie in memory and not in the code, so that one module, optimised once, serves every time step. */
+  readonly constants: readonly number[];
 }
 
 /** All arguments but `cellCount` are addresses or sizes in bytes. */
@@ -33,10 +35,10 @@ const MAX_STEPS = 400_000;
 const MAX_LOCALS = 49_000;
 const MAX_SITES = 1000;
 
-// The parameters of ProgramRun, then the integer locals.
-const [CELL_COUNT, STARTS, CELL_DATA, CELL_STRIDE, INPUTS, OUTPUTS] = [0, 1, 2, 3, 4, 5];
+// The parameters of ProgramRun and the address of the constants, then the integer locals.
+const [CELL_COUNT, STARTS, CELL_DATA, CELL_STRIDE, INPUTS, OUTPUTS, CONSTANTS] = [0, 1, 2, 3, 4, 5, 6];
 const [STARTS_END, READ, WRITE, READ_END, NEXT_DATA, PARITY, HANDOVER, FIRST_PAIR] = [
-  6, 7, 8, 9, 10, 11, 12, 13,
+  7, 8, 9, 10, 11, 12, 13, 14,
 ];
 
 const isComparison = ({ op: kind }: Expr): boolean =>
@@ -45,6 +47,8 @@ const isComparison = ({ op: kind }: Expr): boolean =>
 class Emitter {
   readonly imports: { name: string; arity: number }[] = [];
   readonly sites = new Map<string, Site & { readonly index: number }>();
+  /** The place of each constant. */
+  readonly constants = new Map<number, number>();
   /** For two cells, a lane each. */
   readonly perCells: Code[] = [];
   readonly stages: Code[][] = [[]];
@@ -85,7 +89,7 @@ class Emitter {
   /** Leaves are read again at each use, which costs less than keeping them in registers. A comparison is kept as a mask. */
   private readRaw(step: Step, perPoint: boolean): Code {
     const { expr, input } = step;
-    if (expr.op === 'constant') return op.pair(expr.value);
+    if (expr.op === 'constant') return this.readConstant(expr.value);
     if (input && 'column' in input) return [op.get(READ), op.loadPair(input.column * COLUMN_BYTES)];
     if (input) {
       const own = [op.get(CELL_DATA), op.loadTwice(8 * input.slot)];
@@ -96,6 +100,13 @@ class Emitter {
     if (step.perPoint || !perPoint) return this.get(step);
     if (!this.spread.has(step)) this.spread.set(step, this.locals++);
     return op.get(this.spread.get(step) ?? NaN);
+  }
+
+  private readConstant(value: number): Code {
+    if (value === 0) return op.pair(value);
+    const place = this.constants.get(value) ?? this.constants.size;
+    this.constants.set(value, place);
+    return [op.get(CONSTANTS), op.loadTwice(8 * place)];
   }
 
   /** Computes the step, and writes it to the given columns. */
@@ -257,5 +268,5 @@ export function compile(
   recent.delete(key);
   recent.set(key, module);
   if (recent.size > 128) recent.delete(recent.keys().next().value ?? '');
-  return { module, sites: [...emitter.sites.values()] };
+  return { module, sites: [...emitter.sites.values()], constants: [...emitter.constants.keys()] };
 }

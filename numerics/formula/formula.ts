@@ -1,12 +1,14 @@
 /** The formula language: scalar functions of space and time, with named definitions. */
 import { partial } from './derivative.js';
-import { constant, type Expr, fold, variable } from './expression.js';
-import { meaning, SCALAR_FUNCTIONS, type Scope, scalar } from './meaning.js';
+import { constant, div, type Expr, fold, variable, ZERO } from './expression.js';
+import { type Call, meaning, requireArguments, SCALAR_FUNCTIONS, type Scope, scalar } from './meaning.js';
+import { smoothNoise } from './noise.js';
 import { FormulaError, parse } from './syntax.js';
 import type { Vector } from './tensor.js';
 
 export type Formula = number | string;
-export type Definitions = Readonly<Record<string, Formula>>;
+/** An entry with an `index` is a variable: one of the problem's unknowns, such as a species. */
+export type Definitions = Readonly<Record<string, Formula | { readonly index: number }>>;
 
 export const MAX_OPERATIONS = 20_000;
 const MAX_DEFINITION_DEPTH = 100;
@@ -14,10 +16,11 @@ const MAX_DEFINITION_DEPTH = 100;
 export const COORDINATES: readonly string[] = ['x', 'y', 'z'];
 export const POSITION: Vector = COORDINATES.map(variable);
 
-/** Steady problems are posed at t = 0. */
+export const TIME: Expr = variable('t');
+
 export const BUILT_IN_NAMES: ReadonlyMap<string, () => Expr> = new Map([
   ...COORDINATES.map((name, i): [string, () => Expr] => [name, () => POSITION[i]]),
-  ['t', () => constant(0)],
+  ['t', () => TIME],
   ['pi', () => constant(Math.PI)],
 ]);
 
@@ -32,24 +35,51 @@ export class DefinitionError extends FormulaError {
 }
 
 export const isReserved = (name: string): boolean =>
-  BUILT_IN_NAMES.has(name) || SCALAR_FUNCTIONS.some((other) => other === name);
+  BUILT_IN_NAMES.has(name) || name === 'noise' || SCALAR_FUNCTIONS.some((other) => other === name);
+
+/** What a formula's names stand for, beside x, y and z. */
+export interface Bindings {
+  /** Steady problems are posed at t = 0. */
+  readonly time?: Expr;
+  /** Without it, a formula may use no variable. */
+  readonly variable?: (name: string, index: number) => Expr;
+}
+
+function noise(call: Call, scope: Scope): Expr {
+  requireArguments(call, 2);
+  const [size, seed] = call.args.map((arg) => scalar(meaning(arg, scope), arg.offset));
+  if (!Number.isSafeInteger(seed.value))
+    throw new FormulaError('the seed of noise must be a whole number.', call.args[1].offset);
+  return smoothNoise(
+    POSITION.map((x) => div(x, size)),
+    seed.value,
+  );
+}
 
 /** The expression of a formula, in the variables x, y and z. */
-export function readFormula(formula: Formula, definitions: Definitions = {}): Expr {
-  const names = new Map<string, (offset: number) => Expr>(BUILT_IN_NAMES);
-  const scope: Scope = { names, functions: new Map() };
+export function readFormula(formula: Formula, definitions: Definitions = {}, bindings: Bindings = {}): Expr {
+  const names = new Map<string, (offset: number) => Expr>([
+    ...BUILT_IN_NAMES,
+    ['t', () => bindings.time ?? ZERO],
+  ]);
+  const scope: Scope = { names, functions: new Map([['noise', noise]]) };
   const read = (text: Formula): Expr =>
     typeof text === 'number' ? constant(text) : scalar(meaning(parse(text), scope), 0);
 
   const reading: string[] = [];
   const readDefinition = (name: string, offset: number): Expr => {
+    const definition = definitions[name];
+    if (typeof definition === 'object') {
+      if (bindings.variable) return bindings.variable(name, definition.index);
+      throw new FormulaError(`"${name}" is an unknown of the problem, so it has no value here.`, offset);
+    }
     if (reading.includes(name)) {
       const cycle = [...reading.slice(reading.indexOf(name)), name].join(' → ');
       throw new FormulaError(`the definitions form a cycle: ${cycle}. Break it.`, offset);
     }
     if (reading.push(name) > MAX_DEFINITION_DEPTH) throw tooDeep(offset);
     try {
-      const value = read(definitions[name]);
+      const value = read(definition);
       names.set(name, () => value);
       return value;
     } catch (error) {

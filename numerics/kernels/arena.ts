@@ -19,6 +19,9 @@ export const addressOf = (array: ArrayBufferView): number => array.byteOffset;
 /** Allocations start on cache lines. */
 export const aligned = (bytes: number): number => Math.ceil(bytes / 64) * 64;
 
+/** A program's own function, which also takes the address of its constants. */
+type ModuleRun = (...args: [...Parameters<ProgramRun>, constants: number]) => void;
+
 const arenas = new WeakMap<ArrayBufferLike, Arena>();
 
 /**
@@ -30,7 +33,7 @@ export class Arena {
   top = RESERVED;
   readonly kernels: Kernels;
   private readonly exports: WebAssembly.Exports;
-  private readonly programs = new WeakMap<WebAssembly.Module, ProgramRun>();
+  private readonly programs = new WeakMap<WebAssembly.Module, ModuleRun>();
 
   private constructor(readonly memory: WebAssembly.Memory) {
     arenas.set(memory.buffer, this);
@@ -74,11 +77,19 @@ export class Arena {
     return new Int32Array(this.memory.buffer, this.allocate(4 * length), length);
   }
 
-  /** Binds a generated program to this arena. */
-  load({ module, sites }: Program): ProgramRun {
+  /** Binds a generated program to this arena, in which it allocates its constants. */
+  load(program: Program): ProgramRun {
+    const [run, constants] = [this.instantiate(program), this.float64(program.constants.length)];
+    constants.set(program.constants);
+    const address = addressOf(constants);
+    return (cellCount, starts, cellData, cellStride, inputs, outputs) =>
+      run(cellCount, starts, cellData, cellStride, inputs, outputs, address);
+  }
+
+  private instantiate({ module, sites }: Program): ModuleRun {
     const { memory, exports: math } = this;
-    const bind = (host = {}): ProgramRun =>
-      new WebAssembly.Instance(module, { env: { memory }, math, host }).exports.run as ProgramRun;
+    const bind = (host = {}): ModuleRun =>
+      new WebAssembly.Instance(module, { env: { memory }, math, host }).exports.run as ModuleRun;
     // One module serves any tables, so a binding to some cannot be kept.
     if (sites.length > 0) return bind({ lookup: serveSites(sites, memory) });
     const run = this.programs.get(module) ?? bind();

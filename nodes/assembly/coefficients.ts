@@ -1,0 +1,57 @@
+/** The formulas that a form is given, and the pipeline's variables in them. */
+import { SettingError } from '../../graph/errors.js';
+import { type Expr, substitute, variable } from '../../numerics/formula/expression.js';
+import { type Definitions, TIME } from '../../numerics/formula/formula.js';
+import { type Call, meaning, requireArguments, type Scope } from '../../numerics/formula/meaning.js';
+import { FormulaError } from '../../numerics/formula/syntax.js';
+import { entries, mapEntries, type Tensor } from '../../numerics/formula/tensor.js';
+import { type Data, readData } from '../shape/from-file.js';
+
+export class Coefficients {
+  /** The place of each variable in the pipeline's list, by its name in expressions. */
+  private readonly indices = new Map<string, number>();
+  /** How many calls of `given` are being read. */
+  private depth = 0;
+
+  constructor(private readonly definitions: Definitions) {}
+
+  /** What the name of a formula, or of a list of formulas, stands for. */
+  read(name: string, value: Data | readonly Data[]): () => Tensor {
+    let used: string | undefined;
+    const bind = (own: string, index: number): Expr => {
+      used = own;
+      this.indices.set(`variable ${index}`, index);
+      return variable(`variable ${index}`);
+    };
+    const parts = [value]
+      .flat()
+      .map((data) => readData(data, this.definitions, ['with', name], { time: TIME, variable: bind }));
+    return () => {
+      if (used !== undefined && this.depth === 0)
+        throw new SettingError(
+          ['with', name],
+          `"${used}" is an unknown of the problem, so it has no value here.`,
+        );
+      return Array.isArray(value) ? parts : parts[0];
+    };
+  }
+
+  /** given(a, u) is `a` with the entries of u for the variables. */
+  given(call: Call, scope: Scope): Tensor {
+    requireArguments(call, 2);
+    const values = entries(meaning(call.args[1], scope));
+    this.depth++;
+    const open = meaning(call.args[0], scope);
+    this.depth--;
+    const closed = substitute(entries(open), (name) => {
+      const index = this.indices.get(name);
+      if (index !== undefined && index >= values.length)
+        throw new FormulaError(
+          'this has fewer entries than the pipeline has "variables".',
+          call.args[1].offset,
+        );
+      return index === undefined ? undefined : values[index];
+    });
+    return mapEntries(open, (_, i) => closed[i]);
+  }
+}

@@ -1,0 +1,24 @@
+import { meaning, scalar } from '../../numerics/formula/meaning.js';
+import { abs, type Expr } from '../../numerics/formula/expression.js';
+import { parse } from '../../numerics/formula/syntax.js';
+import { FormReader } from '../assembly/form.js';
+import { reduce } from '../assembly/reduce.js';
+import { sketchReader } from '../assembly/sketch.js';
+import { builtin } from '../builtin.js';
+import { blaming } from '../shape/shape.js';
+
+const read = ({ chart, scopes }: FormReader, text: string): Expr[] =>
+  blaming(['value'], () => chart.locate([abs(scalar(meaning(parse(text), scopes.of()), 0))]));
+
+export const maximumNode = builtin('maximum', {
+  check(settings, definitions) {
+    const reader = sketchReader(settings, definitions);
+    if (reader) read(reader, settings.value);
+    return {};
+  },
+  async compute({ value: text, quadrature, ...given }, context) {
+    const reader = new FormReader({ ...given, definitions: context.definitions });
+    const [value] = await reduce(context, reader, 'ds', [], read(reader, text), quadrature);
+    return { value };
+  },
+});

@@ -1,0 +1,48 @@
+/** Numbers that sum up the columns of a table, such as a loop's history. */
+import { SettingError } from '../../graph/errors.js';
+import { builtin } from '../builtin.js';
+import type { Ports } from '../ports.js';
+
+/** `names` has the column that each setting names. */
+function requireColumns(table: Ports['table'], names: Readonly<Record<string, string>>): void {
+  const known = table.length > 0 ? Object.keys(table[0]) : Object.values(names);
+  for (const [setting, name] of Object.entries(names))
+    if (!known.includes(name))
+      throw new SettingError([setting], {
+        message: `the table has no column "${name}".`,
+        unknown: { name, known },
+      });
+}
+
+export const slopeNode = builtin('table.slope', {
+  compute({ table, x, y, from }) {
+    requireColumns(table, { x, y });
+    const points = table
+      .filter((row) => Number(row[x]) >= from)
+      .map((row) => [Math.log(Number(row[x])), Math.log(Number(row[y]))]);
+    const mean = points.reduce((sum, [a]) => sum + a, 0) / points.length;
+    const slope =
+      points.reduce((sum, [a, b]) => sum + (a - mean) * b, 0) /
+      points.reduce((sum, [a]) => sum + (a - mean) ** 2, 0);
+    return { slope: Number.isFinite(slope) ? slope : null };
+  },
+});
+
+export const courseNode = builtin('table.course', {
+  compute({ table, x, y }) {
+    requireColumns(table, { x, y });
+    const [xs, ys] = [x, y].map((name) => table.map((row) => Number(row[name])));
+    if (!ys.every(Number.isFinite)) throw new SettingError(['y'], `the column "${y}" must hold numbers.`);
+    if (ys.length < 2) return { norm: null, greatest: null, change: null, rise: null };
+    const later = ys.slice(1);
+    const most = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b));
+    return {
+      norm: Math.sqrt(
+        later.reduce((sum, value, i) => sum + ((xs[i + 1] - xs[i]) * (value ** 2 + ys[i] ** 2)) / 2, 0),
+      ),
+      greatest: most(later),
+      change: Math.abs(later[later.length - 1] - ys[0]),
+      rise: most(later.map((value, i) => value - ys[i])),
+    };
+  },
+});
