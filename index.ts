@@ -9,7 +9,7 @@ import { library } from './nodes/library.js';
 import type { Ports } from './nodes/ports.js';
 
 export type { CustomNode } from './graph/define-node.js';
-export { InputError } from './graph/errors.js';
+export { Failure, InputError } from './graph/errors.js';
 export type { Edge, Param } from './graph/typed.js';
 export type { RunEvent, RunOptions, RunResult };
 
@@ -21,7 +21,7 @@ export function observe(target: Target, options: RunOptions = {}): Observable<Ru
   return start(() => plan(library, target, options), options);
 }
 
-/** Runs a library name, a file, a builder, or the content of a file. Bad input rejects with an InputError. */
+/** Runs a library name, a file, a builder, or the content of a file. Bad input rejects with an InputError, and a computation that fails with a Failure. */
 export function run(target: Target, options: RunOptions = {}): Promise<RunResult> {
   return resultOf(observe(target, options));
 }

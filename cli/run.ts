@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { tap } from 'rxjs';
-import { InputError, messageOf } from '../graph/errors.js';
+import { Failure, InputError, messageOf } from '../graph/errors.js';
 import type { Row, RunEvent } from '../graph/events.js';
 import { forecast } from '../graph/forecast.js';
 import { cacheOf, type RunOptions, resultOf, start } from '../graph/start.js';
@@ -11,7 +11,7 @@ import { EXIT, leave, reportError } from './exit.js';
 import { HistoryTable } from './history.js';
 import { flagNames, planOf, type TargetFlags } from './options.js';
 import { Progress, remark } from './progress.js';
-import { studyTable, summary } from './tables.js';
+import { keptText, studyTable, summary } from './tables.js';
 import { columns, print, printable } from './text.js';
 
 interface RunFlags extends TargetFlags {
@@ -66,7 +66,7 @@ async function execute(plan: Plan, options: RunOptions, json: boolean): Promise<
       event.kind === 'pass'
         ? history?.add(event)
         : event.kind === 'row'
-          ? history?.finish(event.row.outputs)
+          ? history?.finish(event.row.outputs ?? event.row.partial)
           : undefined;
     if (lines?.length) {
       progress.hide();
@@ -87,6 +87,7 @@ async function execute(plan: Plan, options: RunOptions, json: boolean): Promise<
     else print(summary(result, rows, (performance.now() - started) / 1000));
     const lines = shortfalls(rows);
     for (const line of lines) process.stderr.write(`${printable(line)}\n`);
+    if (rows.some(({ partial }) => partial)) remark('note', keptText(result));
     return lines.length > 0 ? EXIT.failed : EXIT.done;
   } catch (error) {
     if (!cancellation.signal.aborted) throw error;
@@ -114,11 +115,16 @@ export async function runCommand(target: string, flags: RunFlags): Promise<numbe
     process.off('SIGINT', quit);
     return await execute(plan, options, json);
   } catch (error) {
+    const partial = error instanceof Failure || error instanceof InputError ? error.partial : undefined;
     if (json)
       printJson({
         error: messageOf(error),
         ...(error instanceof InputError && { problems: error.problems }),
+        ...partial,
+        ...(partial?.rows && { outputs: undefined }),
       });
-    return reportError(error);
+    const status = reportError(error);
+    if (partial) remark('note', keptText(partial));
+    return status;
   }
 }

@@ -1,4 +1,5 @@
 /** The ways in which a run ends badly. */
+import type { RunResult } from './events.js';
 
 /** One mistake in the input. */
 export interface Problem {
@@ -10,6 +11,8 @@ export interface Problem {
 /** Bad input. It lists every mistake that was found. */
 export class InputError extends Error {
   override readonly name = 'InputError';
+  /** If it stopped a loop: what could be made from the passes up to then. */
+  declare partial?: RunResult;
 
   constructor(readonly problems: readonly Problem[]) {
     super(problems.map(({ place, message }) => `${place}  ${message}`).join('\n'));
@@ -19,6 +22,8 @@ export class InputError extends Error {
 /** The input was fine, but the computation could not be finished. */
 export class Failure extends Error {
   override readonly name = 'Failure';
+  /** If it stopped a loop: what could be made from the passes up to then. */
+  declare partial?: RunResult;
 }
 
 /** A mistake inside a text, such as a formula. */

@@ -22,6 +22,11 @@ export interface PassReport {
   readonly seconds: number;
   /** Its row of the history. */
   readonly history: Outputs;
+  /** If the loop has `time`. */
+  readonly time?: number;
+  /** If the loop has `total`: that number, and an estimate for the passes to come. */
+  readonly total?: number;
+  readonly secondsLeft?: number;
 }
 
 /** One number of a case's `expect`, beside the result. */
@@ -43,6 +48,8 @@ export interface Row {
   readonly params: Readonly<Record<string, Json>>;
   readonly outputs?: Outputs;
   readonly error?: string;
+  /** Beside `error`, if a loop stopped: the outputs that could be made from its passes up to then. */
+  readonly partial?: Outputs;
   /** Orders of convergence, against the last row that differs only in resolution. */
   readonly orders?: Readonly<Record<string, number>>;
   readonly checks?: readonly Check[];

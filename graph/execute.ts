@@ -2,7 +2,7 @@
 import { mergeMap, Observable } from 'rxjs';
 import type { Cache } from './cache/cache.js';
 import type { NodeEvent } from './events.js';
-import { type Entry, Execution, portKey, type Surroundings } from './execution.js';
+import { type Ending, type Entry, Execution, portKey, type Surroundings } from './execution.js';
 import { type Graph, type GraphNode, type Port, upstreamOf } from './graph.js';
 import { frameKeys, Spool, storedSeries } from './loop/frames.js';
 import { runLoop } from './loop/run.js';
@@ -46,14 +46,15 @@ function filmedLoops(graph: Graph, wanted: readonly Port[]): Set<string> {
 
 /**
  * The events of the run, then what `use` makes of the values of the wanted ports. Lazy values can be
- * read until it is done. Unsubscribing cancels the run.
+ * read until it is done. If a loop stopped, `use` is told why, and values that need its end are undefined.
+ * Unsubscribing cancels the run.
  */
-export function execute<Ending>(
+export function execute<Last>(
   graph: Graph,
   wanted: readonly Port[],
   { cache, threads }: ExecutionOptions,
-  use: (values: readonly unknown[]) => Promise<Ending>,
-): Observable<NodeEvent | Ending> {
+  use: (values: readonly unknown[], stop: Ending['stop']) => Promise<Last>,
+): Observable<NodeEvent | Last> {
   return new Observable((subscriber) => {
     const cancellation = new AbortController();
     const spool = new Spool();
@@ -71,6 +72,10 @@ export function execute<Ending>(
       ...cacheAccess(graph, cache),
       iterate: (node, inputs, context) => runLoop(stage, node, inputs, context),
     };
-    return new Execution(around, wanted).values(wanted).pipe(mergeMap(use)).subscribe(subscriber);
+    const execution = new Execution(around, wanted);
+    return execution
+      .values(wanted)
+      .pipe(mergeMap((values) => use(values, execution.stop)))
+      .subscribe(subscriber);
   });
 }

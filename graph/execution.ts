@@ -4,7 +4,7 @@
  */
 import { defaultIfEmpty, defer, forkJoin, map, mergeMap, type Observable, of, shareReplay, tap } from 'rxjs';
 import { compute, inTurn, settingsOf } from './compute.js';
-import { SettingError } from './errors.js';
+import { type Failure, type InputError, messageOf, SettingError } from './errors.js';
 import type { NodeEvent } from './events.js';
 import { type Graph, type GraphNode, nodeOf, type Port } from './graph.js';
 import type { NodeContext, Values } from './node.js';
@@ -13,12 +13,23 @@ import type { NodeContext, Values } from './node.js';
 export interface Entry {
   readonly value: unknown;
   readonly warnings: readonly string[];
+  /** It comes from a loop that stopped, and is never stored. Its value is undefined if it needs the loop's end. */
+  readonly isPartial?: boolean;
 }
 
 export interface Result {
   readonly outputs: Values;
   readonly warnings: readonly string[];
+  readonly isPartial?: boolean;
 }
+
+/** How a loop ended. After a `stop`, it has only the outputs that sum up the passes before. */
+export interface Ending {
+  readonly outputs: Values;
+  readonly stop?: Failure | InputError;
+}
+
+const UNMADE: Result = { outputs: {}, warnings: [], isPartial: true };
 
 export const portKey = (node: GraphNode, port: string): string => `${node.key}/${port}`;
 
@@ -38,7 +49,7 @@ export interface Surroundings {
     node: GraphNode,
     inputs: ReadonlyMap<string, unknown>,
     context: NodeContext,
-  ) => Promise<Values>;
+  ) => Promise<Ending>;
 }
 
 function refuse(setting: string, message: string): never {
@@ -46,6 +57,8 @@ function refuse(setting: string, message: string): never {
 }
 
 export class Execution {
+  /** What stopped a loop. From then on the execution makes what it still can, and other values are undefined. */
+  stop: Ending['stop'];
   private readonly ports = new Map<string, { readonly port: Port; readonly entry: Observable<Entry> }>();
   private readonly nodes = new Map<string, Observable<Result>>();
   private readonly delivered = new Set<string>();
@@ -81,7 +94,7 @@ export class Execution {
     if (known) return known.entry;
     const node = nodeOf(this.around.graph, port.node);
     const fresh = defer(() => this.result(node)).pipe(
-      map(({ outputs, warnings }) => ({ value: outputs[port.name], warnings })),
+      map(({ outputs, ...rest }): Entry => ({ value: outputs[port.name], ...rest })),
     );
     const entry = defer(() => this.lookUp(node, port)).pipe(
       mergeMap((hit) => (hit ? of(hit) : fresh)),
@@ -111,11 +124,23 @@ export class Execution {
     const result =
       this.nodes.get(node.id) ??
       defer(() => this.entries(node.inputs)).pipe(
-        mergeMap((inputs) => inTurn(node, () => this.run(node, inputs))),
+        mergeMap((inputs) => inTurn(node, () => this.attempt(node, inputs))),
         shareReplay(1),
       );
     this.nodes.set(node.id, result);
     return result;
+  }
+
+  private async attempt(node: GraphNode, inputs: readonly Entry[]): Promise<Result> {
+    // A loop would write partial inputs into its journal.
+    if (inputs.some(({ value, isPartial }) => isPartial && (value === undefined || node.loop))) return UNMADE;
+    try {
+      return await this.run(node, inputs);
+    } catch (error) {
+      if (this.stop === undefined || this.around.signal.aborted) throw error;
+      this.warn(`after the stop, ${messageOf(error)}`);
+      return UNMADE;
+    }
   }
 
   private async run(node: GraphNode, inputs: readonly Entry[]): Promise<Result> {
@@ -134,15 +159,18 @@ export class Execution {
     const values = new Map(node.inputs.map((port, i) => [port.id, inputs[i].value]));
 
     const started = performance.now();
-    const outputs = await (node.loop
-      ? iterate(node, values, context)
-      : compute(graph, node, () => settingsOf(node, values), context));
+    const { outputs, stop }: Ending = node.loop
+      ? await iterate(node, values, context)
+      : { outputs: await compute(graph, node, () => settingsOf(node, values), context) };
     const seconds = (performance.now() - started) / 1000;
     // A node that returns early on cancellation may not have finished its work.
     signal.throwIfAborted();
 
-    const result = { outputs, warnings: [...warnings] };
-    for (const refusal of await keep(node, result, seconds)) this.warn(refusal);
+    if (stop && this.stop) this.warn(`after the stop, ${stop.message}`);
+    this.stop ??= stop;
+    const isPartial = stop !== undefined || inputs.some((input) => input.isPartial);
+    const result = { outputs, warnings: [...warnings], isPartial };
+    for (const refusal of isPartial ? [] : await keep(node, result, seconds)) this.warn(refusal);
     this.computed.set(id, result);
     emit({ kind: 'finish', id, status: 'computed', seconds });
     return result;

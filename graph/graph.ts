@@ -6,14 +6,14 @@ import type { OutputSchema } from './schema.js';
 
 /** One output of one node. In settings it stands where that value will be. */
 export class Port {
+  readonly id: string;
+
   constructor(
     readonly node: string,
     readonly name: string,
     readonly schema: OutputSchema,
-  ) {}
-
-  get id(): string {
-    return `${this.node}.${this.name}`;
+  ) {
+    this.id = `${node}.${name}`;
   }
 }
 
@@ -26,11 +26,13 @@ export interface Loop {
   readonly start: Values;
   readonly next: Ports;
   readonly until: Port;
+  readonly time: Port | undefined;
+  readonly total: Port | number | undefined;
   readonly history: Ports;
   readonly outputs: Ports;
   readonly emit: Ports;
   readonly emitWhen: Port | undefined;
-  readonly maxPasses: number;
+  readonly maxPasses: number | undefined;
   readonly warnings: 'all' | 'last';
 }
 
@@ -91,17 +93,15 @@ export function fillPorts(settings: Values, valueOf: (port: Port) => unknown): V
   return fill(settings) as Values;
 }
 
-/** All that a node reads: for a loop, the inner ports too. */
-function portsInto({ inputs, loop }: GraphNode): readonly Port[] {
-  if (loop === undefined) return inputs;
-  const groups = [loop.next, loop.history, loop.outputs, loop.emit];
-  return [
-    ...inputs,
-    loop.until,
-    ...(loop.emitWhen ? [loop.emitWhen] : []),
-    ...groups.flatMap((group) => Object.values(group)),
-  ];
+/** All that a pass may be asked for. */
+export function portsOfPass({ next, history, outputs, emit, until, time, emitWhen }: Loop): Port[] {
+  const groups = [next, history, outputs, emit];
+  return [until, time ?? [], emitWhen ?? [], ...groups.map((group) => Object.values(group))].flat();
 }
+
+/** All that a node reads: for a loop, the inner ports too. */
+const portsInto = ({ inputs, loop }: GraphNode): readonly Port[] =>
+  loop ? [...inputs, ...portsOfPass(loop)] : inputs;
 
 /** The ports, and all that they depend on. */
 export function upstreamOf(graph: Graph, wanted: readonly Port[]): Set<Port> {

@@ -73,6 +73,8 @@ export type StateOf<Start extends LoopStart> = { readonly [Name in keyof Start]:
 export interface LoopEnds<Start extends LoopStart, Outputs extends Edges> {
   readonly next: { readonly [Name in keyof Start]: Start[Name] extends null ? Edge : Carrying<Start[Name]> };
   readonly until: Edge<'boolean'>;
+  readonly time?: Edge<'number'>;
+  readonly total?: Given<number> | Edge<'number'>;
   readonly history?: Readonly<Record<string, Edge<'number' | 'boolean' | 'text' | 'json'>>>;
   readonly outputs?: Outputs;
   readonly emit?: Edges;

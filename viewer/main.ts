@@ -38,6 +38,15 @@ const messages = (kind: string, title: string, lines: readonly string[]): Child 
     html('ul', {}, ...lines.map((line) => html('li', {}, line))),
   );
 
+const stopNotice = (reason: string): HTMLElement =>
+  html(
+    'div',
+    { class: 'messages shortfalls stop', role: 'alert' },
+    html('h2', {}, 'The run stopped before its end'),
+    html('p', {}, reason),
+    html('p', {}, 'This report shows what was computed up to then.'),
+  );
+
 const studySection = ({ name, description, table, plots }: ShownStudy): HTMLElement =>
   section(
     name ?? 'Study',
@@ -68,6 +77,7 @@ function show(content: Content): void {
       'main',
       {},
       header(content),
+      content.stop && stopNotice(content.stop),
       messages('shortfalls', 'Failed or missed', content.shortfalls),
       messages('warnings', 'Warnings', content.warnings),
       ...studies.map(studySection),

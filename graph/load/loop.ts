@@ -121,11 +121,13 @@ export function closeLoop(node: GraphNode, nodes: ReadonlyMap<string, GraphNode>
     start: (state.settings[STATE] ?? {}) as Values,
     next: group('next'),
     until: node.settings.until as Port,
+    time: node.settings.time as Port | undefined,
+    total: node.settings.total as Loop['total'],
     history: group('history'),
     outputs: group('outputs'),
     emit: group('emit'),
     emitWhen: node.settings.emitWhen as Port | undefined,
-    maxPasses: node.settings.maxPasses as number,
+    maxPasses: node.settings.maxPasses as number | undefined,
     warnings: node.settings.warnings as Loop['warnings'],
   };
   if (loop.until === undefined)
@@ -141,6 +143,11 @@ export function closeLoop(node: GraphNode, nodes: ReadonlyMap<string, GraphNode>
       );
   }
   const isInner = ({ loops }: GraphNode): boolean => loops.includes(node.id);
+  if (loop.total instanceof Port && isInner(nodeOf({ nodes }, loop.total.node)))
+    throw new SettingError(
+      ['total'],
+      'it changes from pass to pass. Give a number, or an edge from outside the loop.',
+    );
   const outside = new Map<string, Port>();
   // The set grows while it is walked.
   const inner = new Set([node, state]);

@@ -13,6 +13,8 @@ export interface Page {
   /** The warnings that came up on the way to the following pass. */
   onward: readonly string[];
   hasState: boolean;
+  /** What it cost when it was computed. */
+  seconds?: number;
 }
 
 const PAGES_PER_VOLUME = 64;

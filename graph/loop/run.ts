@@ -5,16 +5,16 @@
 import { setImmediate } from 'node:timers/promises';
 import { firstValueFrom } from 'rxjs';
 import type { Cache } from '../cache/cache.js';
-import { Failure } from '../errors.js';
 import type { NodeEvent } from '../events.js';
-import { Execution, portKey } from '../execution.js';
-import { fillPorts, type Graph, type GraphNode, type Loop, nodeOf, type Port } from '../graph.js';
+import { type Ending, Execution, portKey } from '../execution.js';
+import { fillPorts, type Graph, type GraphNode, type Loop, nodeOf, Port, portsOfPass } from '../graph.js';
 import { sha256 } from '../hash.js';
 import { mapValues } from '../json.js';
-
 import type { NodeContext, Values } from '../node.js';
 import { Film, type Spool } from './frames.js';
 import { Journal, type Page } from './journal.js';
+import { dated, describeMoment, type Moment } from './moment.js';
+import { Pace } from './pace.js';
 
 /** What all loops of a run share. */
 export interface Stage {
@@ -34,6 +34,7 @@ interface Pass {
 }
 
 const MAX_WARNINGS = 20;
+const USUAL_MAX_PASSES = 100;
 
 async function pull({ execution }: Pass, ports: Loop['next']): Promise<Values> {
   const values = await firstValueFrom(execution.values(Object.values(ports)));
@@ -49,6 +50,16 @@ class LoopRun {
   /** The passes met so far whose state the journal has. */
   private readonly checkpoints: number[] = [];
   private readonly warningKinds = new Set<string>();
+  private readonly history: Values[] = [];
+  private readonly pace: Pace | undefined;
+  private readonly maxPasses: number;
+  /** Of the pass that is running. */
+  private moment: Moment = { pass: 0 };
+  private warnings: readonly string[] = [];
+  /** The warnings that came up on the way to it. */
+  private inherited: readonly string[] = [];
+  /** From when the cost of a pass is counted. */
+  private clock = performance.now();
   private sliceEnd = 0;
 
   constructor(
@@ -63,67 +74,83 @@ class LoopRun {
       this.report('cache', () => stage.emit({ kind: 'warning', message })),
     );
     this.film = stage.filmed.has(node.id) ? new Film(stage.cache, stage.spool) : undefined;
-    const groups = [loop.next, loop.history, loop.outputs, this.film ? loop.emit : {}];
-    this.wanted = [
-      loop.until,
-      ...(loop.emitWhen ? [loop.emitWhen] : []),
-      ...groups.flatMap((group) => Object.values(group)),
-    ];
+    this.wanted = portsOfPass(this.film ? loop : { ...loop, emit: {} });
+    const total = Math.ceil(Number(loop.total instanceof Port ? inputs.get(loop.total.id) : loop.total));
+    this.pace = total > 0 ? new Pace(total) : undefined;
+    this.maxPasses = loop.maxPasses ?? Math.max(USUAL_MAX_PASSES, 2 * (this.pace?.total ?? 0));
     this.known = { pass: 0, state: fillPorts(loop.start, (port) => inputs.get(port.id)) };
   }
 
-  async run(): Promise<Values> {
-    const { loop, node, journal } = this;
-    const history: Values[] = [];
-    let inherited: readonly string[] = [];
+  async run(): Promise<Ending> {
+    const { journal, history, film } = this;
     try {
-      for (let index = 0; ; index++) {
-        const started = performance.now();
-        let state: Promise<Values> | undefined;
-        const pass = await this.open(index, () => (state ??= this.stateAt(index)));
-        if (pass.page.hasState) this.checkpoints.push(index);
-        const row = await pull(pass, loop.history);
-        const { finished } = await pull(pass, { finished: loop.until });
-        await this.addFrame(index, pass);
-        history.push(row);
-        const seconds = (performance.now() - started) / 1000;
-        this.stage.emit({
-          kind: 'pass',
-          id: node.id,
-          pass: index,
-          status: state ? 'computed' : 'cached',
-          seconds,
-          history: row,
-        });
-
-        if (finished || history.length === loop.maxPasses) {
-          const outputs = await pull(pass, loop.outputs);
-          this.warnOf(
-            index,
-            loop.warnings === 'last' ? [...inherited, ...pass.warnings] : pass.warnings,
-            true,
-          );
-          if (!finished)
-            this.context.warn(
-              `the loop "${node.id}" stopped at its cap of ${loop.maxPasses} passes, before its goal was reached. Raise "maxPasses".`,
-            );
-          if (state) await this.storeEnd(index, pass);
-          return { ...outputs, history, passes: history.length, finished, frames: this.film?.series() };
-        }
-        const own = [...pass.warnings];
-        if (state) await this.advance(index, pass);
-        inherited = pass.page.onward;
-        this.warnOf(index, [...own, ...inherited], false);
-        if (state && journal.isStateDue) await journal.storeState(this.known.pass, this.known.state);
-      }
+      let outputs: Values | undefined;
+      while (outputs === undefined) outputs = await this.runPass(history.length);
+      return { outputs: { ...outputs, history, passes: history.length, frames: film?.series() } };
     } catch (error) {
       if (this.known.pass > 0) await journal.storeState(this.known.pass, this.known.state);
-      throw error instanceof Failure
-        ? new Failure(`in pass ${history.length} of "${node.id}", ${error.message}`, { cause: error.cause })
-        : error;
+      const stop = dated(error, this.node.id, this.moment);
+      if (stop === undefined) throw error;
+      this.warnOf(this.doubts(), true);
+      if (history.length === 0) throw stop;
+      const frames = film?.series();
+      const outputs = { history, passes: history.length, finished: false };
+      return { outputs: { ...outputs, ...(frames?.length && { frames }) }, stop };
     } finally {
       await journal.flush();
     }
+  }
+
+  /** The loop's outputs, if this pass is its last. */
+  private async runPass(index: number): Promise<Values | undefined> {
+    const { loop, journal, maxPasses } = this;
+    const started = performance.now();
+    let state: Promise<Values> | undefined;
+    this.moment = { pass: index };
+    const pass = await this.open(index, () => (state ??= this.stateAt(index)));
+    this.warnings = pass.warnings;
+    if (pass.page.hasState) this.checkpoints.push(index);
+    if (loop.time) this.moment = { pass: index, ...(await pull(pass, { time: loop.time })) };
+    const row = await pull(pass, loop.history);
+    const { finished } = await pull(pass, { finished: loop.until });
+    await this.addFrame(index, pass);
+    this.history.push(row);
+    this.announce(pass.page, state !== undefined, started);
+
+    if (finished || index + 1 === maxPasses) {
+      const outputs = await pull(pass, loop.outputs);
+      this.warnOf(this.doubts(), true);
+      if (!finished)
+        this.context.warn(
+          `the loop "${this.node.id}" stopped at its cap of ${maxPasses} passes, before its goal was reached. Raise "maxPasses".`,
+        );
+      if (state) await this.storeEnd(index, pass);
+      return { ...outputs, finished };
+    }
+    const own = [...pass.warnings];
+    if (state) await this.advance(index, pass);
+    this.inherited = pass.page.onward;
+    this.warnOf([...own, ...this.inherited], false);
+    if (state && journal.isStateDue) await journal.storeState(this.known.pass, this.known.state);
+    return undefined;
+  }
+
+  /** A pass from the journal counts with what it once cost, so the time left is known as soon as a run resumes. */
+  private announce(page: Page, isComputed: boolean, started: number): void {
+    const { pace, history } = this;
+    const now = performance.now();
+    if (isComputed) page.seconds = (now - this.clock) / 1000;
+    this.clock = now;
+    if (page.seconds !== undefined) pace?.add(page.seconds);
+    this.stage.emit({
+      kind: 'pass',
+      id: this.node.id,
+      ...this.moment,
+      status: isComputed ? 'computed' : 'cached',
+      seconds: (now - started) / 1000,
+      history: history[history.length - 1],
+      ...(pace && { total: pace.total, secondsLeft: pace.secondsLeft(history.length) }),
+    });
   }
 
   private keyOf(ports: Loop['next']): string {
@@ -172,7 +199,11 @@ class LoopRun {
           return Promise.resolve([]);
         },
         // The key of an inner loop is the same in every pass, so it must not use the cache.
-        iterate: (node, inputs, inner) => runLoop({ ...stage, emit, cache: undefined }, node, inputs, inner),
+        iterate: async (node, inputs, inner) => {
+          const ending = await runLoop({ ...stage, emit, cache: undefined }, node, inputs, inner);
+          if (ending.stop) throw ending.stop;
+          return ending;
+        },
       },
       this.wanted,
     );
@@ -181,6 +212,7 @@ class LoopRun {
 
   /** From the latest state that is at hand, in memory or in the journal, by as many passes as it takes. */
   private async stateAt(index: number): Promise<Values> {
+    const started = performance.now();
     for (const pass of this.checkpoints.toReversed()) {
       if (pass <= this.known.pass) break;
       const state = await this.journal.readState(pass);
@@ -191,6 +223,8 @@ class LoopRun {
       const { pass, state } = this.known;
       await this.advance(pass, await this.open(pass, () => Promise.resolve(state), index));
     }
+    // Catching up is no part of what a pass costs.
+    this.clock += performance.now() - started;
     return this.known.state;
   }
 
@@ -214,12 +248,17 @@ class LoopRun {
     await this.journal.storeState(index, this.known.state);
   }
 
+  /** The warnings to report if the loop ends with the pass that is running. */
+  private doubts(): readonly string[] {
+    return this.loop.warnings === 'last' ? [...this.inherited, ...this.warnings] : this.warnings;
+  }
+
   /** Warnings that differ only in their numbers are of one kind. */
-  private warnOf(index: number, warnings: readonly string[], isLast: boolean): void {
+  private warnOf(warnings: readonly string[], isLast: boolean): void {
     const isOnlyLast = this.loop.warnings === 'last';
     for (const message of isOnlyLast && !isLast ? [] : warnings)
       this.report(message.replace(/[-+\d.e]*\d/g, ''), () =>
-        this.context.warn(isOnlyLast ? message : `in pass ${index}: ${message}`),
+        this.context.warn(isOnlyLast ? message : `${describeMoment(this.moment)}: ${message}`),
       );
   }
 
@@ -236,6 +275,6 @@ export function runLoop(
   node: GraphNode,
   inputs: ReadonlyMap<string, unknown>,
   context: NodeContext,
-): Promise<Values> {
+): Promise<Ending> {
   return new LoopRun(stage, node, node.loop as Loop, inputs, context).run();
 }

@@ -81,6 +81,8 @@ export interface Content {
   readonly date: string;
   readonly seconds: number;
   readonly checks: { readonly met: number; readonly count: number };
+  /** Why a single run stopped before its end. */
+  readonly stop?: string;
   /** Rows that failed, and expectations that were missed. */
   readonly shortfalls: readonly string[];
   readonly warnings: readonly string[];

@@ -4,6 +4,7 @@ import { edgesOf, type Graph, upstreamOf } from '../graph.js';
 import { isRecord, type Json } from '../json.js';
 import { STATE } from '../load/loop.js';
 import { describeRow, format, historyErrors, MAX_ENTRIES, outputCells } from '../study/cells.js';
+import { flatRow, listName } from '../study/columns.js';
 import { rowsByRank } from '../study/plan.js';
 import type { Cells, Details, Figure, ShownGraph, ShownNode, Titled } from './content.js';
 import { type RunRecord, titleOf } from './record.js';
@@ -48,11 +49,11 @@ function tablesOf(graph: Graph, outputs: Outputs = {}): Titled<Cells>[] {
   return Object.entries(outputs).flatMap(([name, value]) => {
     const table = rowsIn(value);
     if (table.length === 0) return [];
-    const [titles, errors] = [Object.keys(table[0]), historyErrors(graph, name)];
-    const rows = spread(table.length, MOST_TABLE_ROWS).map((i) => [
-      String(i),
-      ...titles.map((title) => format(table[i][title], errors.has(title), 7)),
-    ]);
+    const [titles, errors] = [Object.keys(flatRow(table[0], MAX_ENTRIES)), historyErrors(graph, name)];
+    const rows = spread(table.length, MOST_TABLE_ROWS).map((i) => {
+      const row = flatRow(table[i], MAX_ENTRIES);
+      return [String(i), ...titles.map((title) => format(row[title], errors.has(listName(title)), 7))];
+    });
     const share = rows.length < table.length ? `, ${rows.length} of ${table.length} rows` : '';
     return [{ title: name + share, body: [['', ...titles], ...rows] }];
   });
@@ -80,7 +81,9 @@ export function detailsOf({ plan, rows, nodes, figures }: RunRecord): Details[] 
     const [{ study, planned }, row] = [all[index], rows[index]];
     const { graph } = planned;
     const titles = [...graph.report.keys()];
-    const own = (figures.get(planned) ?? []).map((body, i) => ({ title: titles[i], body: body as Figure }));
+    const own = (figures.get(planned) ?? []).flatMap((body, i) =>
+      body === undefined ? [] : { title: titles[i], body: body as Figure },
+    );
     const size = JSON.stringify(own).length;
     const fits = rank === 0 || bytes + size <= FIGURE_BYTES;
     if (fits) bytes += size;
@@ -90,14 +93,15 @@ export function detailsOf({ plan, rows, nodes, figures }: RunRecord): Details[] 
       pipeline: titleOf(graph.name),
       figures: fits ? own : [],
       outputs: outputCells({ ...study, show: undefined }, row),
-      tables: tablesOf(graph, row.outputs),
+      tables: tablesOf(graph, row.outputs ?? row.partial),
       params: graph.params.map(({ value, ...param }) => ({ ...param, text: textOf(value) })),
       graph: shownGraph(
         graph,
         nodes.filter((node) => (node.row ?? 0) === index),
       ),
       notes: [
-        ...(row.error === undefined ? [] : [`This row failed: ${row.error}`]),
+        ...(row.error === undefined || !plan.isTable ? [] : [`This row failed: ${row.error}`]),
+        ...(row.partial && plan.isTable ? ['What follows is from the passes before that.'] : []),
         ...(fits
           ? []
           : ['Its figures are left out, to keep the report small. Run the row alone to see them.']),

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Outputs, Row } from '../events.js';
 import { isRecord } from '../json.js';
 import { shortfalls, studyCells } from '../study/cells.js';
+import { columnsOf } from '../study/columns.js';
 import { csvOf } from '../study/csv.js';
 import type { PlannedStudy } from '../study/plan.js';
 import type { Content } from './content.js';
@@ -16,16 +17,13 @@ const MOST_MESSAGES = 200;
 const rowsOf = ({ rows }: RunRecord, { name }: PlannedStudy): Row[] =>
   rows.filter(({ study }) => study === name);
 
-/** A list gets a column for each entry, as in "values[0]". Tables, meshes and their like get none. */
-function columnsOf(name: string, value: unknown): [string, unknown][] {
-  if (Array.isArray(value)) return value.flatMap((entry, i) => columnsOf(`${name}[${i}]`, entry));
-  return isRecord(value) ? [] : [[name, value]];
-}
-
+/** Tables, meshes and their like get no column. */
 function csvRow({ params, outputs = {}, orders = {}, checks, error }: Row): Outputs {
-  const results = Object.entries(outputs).flatMap(([name, value]) =>
-    columnsOf(Object.hasOwn(params, name) ? `${name} output` : name, value),
-  );
+  const results = Object.entries(outputs)
+    .flatMap(([name, value]) =>
+      isRecord(value) ? [] : columnsOf(Object.hasOwn(params, name) ? `${name} output` : name, value),
+    )
+    .filter(([, value]) => !isRecord(value));
   return {
     ...params,
     ...Object.fromEntries(results),
@@ -43,13 +41,15 @@ const capped = (messages: readonly string[]): string[] => [
 function contentOf(record: RunRecord): Content {
   const { plan, rows, warnings, seconds } = record;
   const checks = rows.flatMap((row) => row.checks ?? []);
+  const stop = plan.isTable ? undefined : rows[0].error;
   return {
     name: titleOf(plan.name),
     description: plan.description,
     date: new Date().toISOString(),
     seconds,
     checks: { met: checks.filter(({ passed }) => passed).length, count: checks.length },
-    shortfalls: capped(shortfalls(rows)),
+    stop,
+    shortfalls: stop === undefined ? capped(shortfalls(rows)) : [],
     warnings: capped(warnings),
     studies: (plan.isTable ? plan.studies : []).map((study) => {
       const own = rowsOf(record, study);

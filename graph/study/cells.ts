@@ -55,7 +55,10 @@ export const describeRow = ({ study, params }: Pick<Row, 'study' | 'params'>): s
   ].join(', ');
 
 /** For each output: its name, its value, and what was expected. */
-export function outputCells(study: PlannedStudy, { outputs = {}, checks = [] }: Row): string[][] {
+export function outputCells(
+  study: PlannedStudy,
+  { partial = {}, outputs = partial, checks = [] }: Row,
+): string[][] {
   const errors = errorNames(study);
   const names = (study.show ?? Object.keys(outputs)).filter((name) => !isBlank(outputs[name]));
   const expected = (name: string): string =>

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { catchError, concat, concatMap, defer, from, map, type Observable, of, throwError } from 'rxjs';
 import { mapArrays } from '../cache/values.js';
-import { InputError, messageOf } from '../errors.js';
+import { Failure, InputError, messageOf } from '../errors.js';
 import type { NodeEvent, NodeReport, Outputs, Row, RunEvent, RunResult } from '../events.js';
 import { type ExecutionOptions, execute } from '../execute.js';
 import type { Port } from '../graph.js';
@@ -27,7 +27,8 @@ type RowEvent = Extract<RunEvent, { kind: 'row' }>;
 class StudyRun {
   private readonly planned: readonly PlannedRow[];
   private readonly rows: Row[] = [];
-  private readonly refusals: InputError[] = [];
+  /** The errors of the rows that, if they are all, end the run as a whole. */
+  private readonly errors: (Failure | InputError)[] = [];
   private readonly nodes = new Map<string, NodeReport>();
   private readonly warnings: string[] = [];
   private readonly files: string[] = [];
@@ -52,12 +53,14 @@ class StudyRun {
   private rowEvents(index: number): Observable<RunEvent> {
     const row = this.planned[index];
     const wanted = wantedPorts(row, this.options.out);
-    return execute(row.graph, wanted, this.options, (values) => this.complete(index, values)).pipe(
+    return execute(row.graph, wanted, this.options, (values, stop) =>
+      this.complete(index, values, stop),
+    ).pipe(
       map((event) => (event.kind === 'row' ? event : this.note(index, event))),
       catchError((error: unknown) => {
         if (!this.plan.isTable) return throwError(() => error);
         // A row that fails spoils no other.
-        if (error instanceof InputError) this.refusals.push(error);
+        if (error instanceof InputError) this.errors.push(error);
         return of(this.record(index, { error: messageOf(error) }));
       }),
     );
@@ -82,15 +85,29 @@ class StudyRun {
     return { kind, ...report };
   }
 
-  private async complete(index: number, values: readonly unknown[]): Promise<RowEvent> {
+  private async complete(
+    index: number,
+    values: readonly unknown[],
+    stop?: Failure | InputError,
+  ): Promise<RowEvent> {
     const { graph, expectations } = this.planned[index];
     const { out, cache } = this.options;
     // The caller gets a copy, since the cache goes on serving the original.
     const outputs = Object.fromEntries(
-      [...graph.outputs.keys()].map((name, i) => [name, mapArrays(values[i], (array) => array.slice())]),
+      [...graph.outputs.keys()]
+        .map((name, i) => [name, mapArrays(values[i], (array) => array.slice())] as const)
+        .filter(([, value]) => value !== undefined),
     );
-    if (out !== undefined) await this.writeRow(out, this.planned[index], values.slice(graph.outputs.size));
+    try {
+      if (out !== undefined) await this.writeRow(out, this.planned[index], values.slice(graph.outputs.size));
+    } catch (error) {
+      throw stop ? new Failure(`${stop.message}\nAfter that, ${messageOf(error)}`) : error;
+    }
     await cache?.tidy();
+    if (stop) {
+      if (stop instanceof InputError || !this.plan.isTable) this.errors.push(stop);
+      return this.record(index, { error: stop.message, partial: outputs });
+    }
     const orders = this.ordersOf(index, outputs);
     const checks = expectations.map((expectation) => compare(expectation, outputs, orders));
     return this.record(index, {
@@ -109,6 +126,7 @@ class StudyRun {
   private async writeRow(out: string, row: PlannedRow, values: readonly unknown[]): Promise<void> {
     const { graph, folder } = row;
     for (const [i, [name, { schema }]] of [...graph.files].entries()) {
+      if (values[i] === undefined) continue;
       const files =
         schema.port === 'files'
           ? (values[i] as FileSet).named(name)
@@ -141,8 +159,9 @@ class StudyRun {
   }
 
   private async finish(): Promise<RunResult> {
-    const { plan, rows, refusals, warnings, files, figures } = this;
-    if (refusals.length > 0 && refusals.length === rows.length) throw refusals[0];
+    const { plan, rows, errors, warnings, files, figures } = this;
+    const error = errors.length === rows.length ? errors.at(0) : undefined;
+    if (error && !rows.some(({ partial }) => partial)) throw error;
     const nodes = [...this.nodes.values()];
     const { out } = this.options;
     if (out !== undefined) {
@@ -151,9 +170,17 @@ class StudyRun {
       for (const [path, content] of closingFiles({ plan, rows, nodes, warnings, figures, seconds }))
         await this.write(join(out, path), content);
     }
-    if (plan.isTable) return { outputs: {}, rows, nodes, warnings, files };
-    const [{ outputs = {}, checks }] = rows;
-    return { outputs, ...(checks && { checks }), nodes, warnings, files };
+    const { partial = {}, outputs = partial, checks }: Partial<Row> = plan.isTable ? {} : rows[0];
+    const result = {
+      outputs,
+      ...(plan.isTable && { rows }),
+      ...(checks && { checks }),
+      nodes,
+      warnings,
+      files,
+    };
+    if (error) throw Object.assign(error, { partial: result });
+    return result;
   }
 }
 

@@ -3,6 +3,7 @@ import { isRecord, own } from '../../graph/json.js';
 import type { Values } from '../../graph/node.js';
 import type { Line, Plot } from '../../graph/report/content.js';
 import { spread } from '../../graph/report/spread.js';
+import { flatRow, listName } from '../../graph/study/columns.js';
 import { builtin } from '../builtin.js';
 
 const MOST_POINTS = 2000;
@@ -14,7 +15,7 @@ export const plotNode = builtin('output.plot', {
     const list = of as ArrayLike<unknown>;
     const rows = spread(list.length, MOST_POINTS).map((index): Values => {
       const row = list[index];
-      return { index, ...(isRecord(row) ? row : { value: row }) };
+      return { index, ...flatRow(isRecord(row) ? row : { value: row }) };
     });
     const known = [...new Set(rows.flatMap((row) => Object.keys(row)))];
     const require = (setting: string, names: readonly string[]): void => {
@@ -24,7 +25,11 @@ export const plotNode = builtin('output.plot', {
           unknown: { name: names[0], known },
         });
     };
-    const columns = y ?? known.filter((name) => name !== x && name !== 'index');
+    const named = (name: string): string[] => {
+      const entries = known.filter((column) => listName(column) === name);
+      return entries.length > 0 ? entries : [name];
+    };
+    const columns = y?.flatMap(named) ?? known.filter((name) => name !== x && name !== 'index');
     require('x', [x]);
     require('y', columns);
     const lineOf = (name: string): Line => ({
@@ -35,11 +40,12 @@ export const plotNode = builtin('output.plot', {
       }),
     });
     const lines = columns.map(lineOf).filter(({ points }) => points.length > 0);
+    const quantities = new Set(lines.map(({ name }) => listName(name)));
     const figure: Plot = {
       kind: 'plot',
       x: { name: x, isLogarithmic: scale === 'log-x' || scale === 'log-log' },
       y: {
-        name: lines.length === 1 ? lines[0].name : '',
+        name: lines.length === 1 ? lines[0].name : quantities.size === 1 ? [...quantities][0] : '',
         isLogarithmic: scale === 'log-y' || scale === 'log-log',
       },
       lines,
