@@ -1,3 +1,4 @@
+import { sumOf } from '../../numerics/vector.js';
 import { builtin } from '../builtin.js';
 import { type Sketch, withinMemory } from '../mesh/budget.js';
 import { sizeNear } from '../mesh/mesh.js';
@@ -51,8 +52,12 @@ export const vectorNode = builtin('assemble.vector', {
   },
   async compute({ form, quadrature, peaks, ...given }, context) {
     checkPeaks(peaks ?? [], Object.values(given.test)[0], context.warn);
-    return {
-      vector: await assembleVector(context, { ...given, definitions: context.definitions }, form, quadrature),
-    };
+    const vector = await assembleVector(
+      context,
+      { ...given, definitions: context.definitions },
+      form,
+      quadrature,
+    );
+    return { vector, total: sumOf(vector.values) };
   },
 });

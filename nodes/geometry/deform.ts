@@ -8,8 +8,8 @@ import { unfold } from './unfold.js';
 
 export const deformNode = builtin('geometry.deform', {
   check: ({ levelset }) => ({ geometry: levelset }),
-  async compute({ levelset, needsRim }, context) {
-    const flat = await flatGeometry(levelset, needsRim, context);
+  async compute({ levelset, ...options }, context) {
+    const flat = await flatGeometry(levelset, options, context);
     const { mesh, degree, cellNodes } = levelset.space;
     if (degree === 1) return { geometry: flat };
 

@@ -76,7 +76,7 @@ async function sharedVertex(context: NodeContext, { mesh, levels }: MappedGeomet
 /** The zero set of the level set's piecewise linear interpolant. */
 export async function flatGeometry(
   levelset: Field,
-  needsRim: boolean,
+  { needsRim, moving }: { readonly needsRim: boolean; readonly moving: boolean },
   context: NodeContext,
 ): Promise<MappedGeometry> {
   if (levelset.space.components !== 1)
@@ -85,7 +85,7 @@ export async function flatGeometry(
   requireCells(mesh.corners, 4, 'levelset', 'Use geometry.implicit.');
   const geometry = { mesh, levels: vertexValues(levelset) };
   await checkRim(context, geometry, needsRim);
-  const tie = await sharedVertex(context, geometry);
+  const tie = moving ? -1 : await sharedVertex(context, geometry);
   if (tie >= 0) {
     context.warn(
       `near ${describePoint(vertexOf(mesh, tie), mesh.box)} two components of the surface are so close that they share unknowns, which couples their solutions. Raise "cells".`,
@@ -96,7 +96,7 @@ export async function flatGeometry(
 
 export const flatNode = builtin('geometry.flat', {
   check: ({ levelset }) => ({ geometry: levelset && { ...levelset, degree: 1 } }),
-  compute: async ({ levelset, needsRim }, context) => ({
-    geometry: await flatGeometry(levelset, needsRim, context),
+  compute: async ({ levelset, ...options }, context) => ({
+    geometry: await flatGeometry(levelset, options, context),
   }),
 });

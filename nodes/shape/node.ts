@@ -47,6 +47,9 @@ function checkCurve(levelset: Levelset, definitions: Definitions): void {
     throw new SettingError(['levelset'], 'with "dimension" 2 it must be a formula in x and y alone.');
 }
 
+const moves = (levelset: Formula, definitions: Definitions): boolean =>
+  variablesOf([blaming(['levelset'], () => levelsetOf({ levelset, definitions }, TIME))]).includes(TIME.name);
+
 function shapeOf(settings: Settings, definitions: Definitions, warn: (message: string) => void): Shape {
   const [levelset, { end, dimension }] = [kindOf(settings.levelset), settings];
   const given = settings.box === undefined ? undefined : boxOf(settings.box);
@@ -66,7 +69,11 @@ export const shapeNode = builtin('shape', {
     if (box !== undefined) boxOf(box);
     if (isSeries(levelset)) timesOf(levelset, end);
     if (typeof levelset === 'object') checkShapeFile(isSeries(levelset) ? fileOf(levelset, 0) : levelset);
-    else blaming(['levelset'], () => levelsetOf({ levelset, definitions }));
+    else if (moves(levelset, definitions) && settings.fixed)
+      throw new SettingError(
+        ['levelset'],
+        'it depends on t, but this method takes a fixed surface. Use "evolving".',
+      );
     let shape: Shape | undefined;
     return { shape: () => (shape ??= shapeOf(settings, definitions, () => {})) };
   },

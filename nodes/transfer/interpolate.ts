@@ -23,7 +23,7 @@ async function feetOf(team: Team, on: Geometry, shape: Shape, space: Space): Pro
 export const interpolateNode = builtin('field.interpolate', {
   check: ({ space }) => ({ field: space }),
   async compute({ on, space, value, shape, time = shape?.time ?? 0 }, context) {
-    const formulas = [value].flat();
+    const formulas = Array.isArray(value) ? value : Array.from({ length: space.components }, () => value);
     requireMesh(on.mesh, space.mesh, ['space']);
     if (formulas.length !== space.components) {
       throw new SettingError(

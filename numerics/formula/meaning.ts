@@ -43,6 +43,7 @@ const UNARY: readonly Operation[] = [
   'tanh',
   'abs',
   'sign',
+  'floor',
 ];
 export const SCALAR_FUNCTIONS: readonly Operation[] = [...UNARY, 'atan2', 'min', 'max'];
 
