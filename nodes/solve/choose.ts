@@ -5,7 +5,7 @@ import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { doubled, planFactor, solveDirectly } from '../../numerics/sparse/direct.js';
 import { entryCount } from '../../numerics/sparse/matrix.js';
 import { type Solution, type System, solveIteratively } from '../../numerics/sparse/solve.js';
-import { type Layout, type Matrix, unknownLists, unknownsOf } from '../assembly/layout.js';
+import { type Layout, type Matrix, sameSpaces, unknownLists, unknownsOf } from '../assembly/layout.js';
 import type { Geometry } from '../geometry/geometry.js';
 import { rimOf } from '../geometry/rim.js';
 import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
@@ -15,10 +15,11 @@ import { prolong } from '../transfer/prolong.js';
 import { linearPart } from './linear-part.js';
 
 export interface Choice {
-  readonly solver: 'auto' | 'cholesky' | 'cg-multigrid' | 'cg-jacobi' | 'cg-sgs';
+  readonly solver: 'auto' | 'cholesky' | 'cg-multigrid' | 'cg-jacobi' | 'cg-sgs' | 'gmres-sgs';
   readonly semidefinite: boolean;
   readonly maxIterations: number;
-  readonly guess?: Field;
+  /** A field, or all unknowns. */
+  readonly guess?: Field | Float64Array;
   readonly on?: Geometry;
   /** A residual that will do if the system's own tolerance is out of reach. */
   readonly sufficient: number;
@@ -33,7 +34,16 @@ const PATIENCE = 150;
 
 type Method = Exclude<Choice['solver'], 'auto'>;
 
-function firstMethod({ solver, semidefinite }: Choice, { trial, hasJumps, entries }: Matrix): Method {
+function firstMethod(
+  { solver, semidefinite }: Choice,
+  { trial, hasJumps, entries, isSymmetric }: Matrix,
+): Method {
+  if (!isSymmetric && solver === 'auto') return 'gmres-sgs';
+  if (!isSymmetric && solver !== 'gmres-sgs')
+    throw new SettingError(
+      ['solver'],
+      `"${solver}" takes symmetric systems only, and this form is not symmetric. Choose "auto".`,
+    );
   if (solver !== 'auto') return solver;
   if (semidefinite) return 'cg-sgs';
   const spaces = Object.values(trial);
@@ -82,6 +92,16 @@ async function rimUnknowns(context: NodeContext, on: Geometry, space: Space): Pr
   return unknownLists({ space }, cells).indices;
 }
 
+async function startOf(
+  context: NodeContext,
+  guess: Choice['guess'],
+  spaces: readonly Space[],
+): Promise<Float64Array | undefined> {
+  if (guess === undefined || guess instanceof Float64Array) return guess;
+  if (spaces.length > 1) return undefined;
+  return sameSpaces({ u: guess.space }, { u: spaces[0] }) ? guess.values : prolong(context, guess, spaces[0]);
+}
+
 async function iterate(
   context: NodeContext,
   system: System,
@@ -93,11 +113,12 @@ async function iterate(
   if (isMultigrid && !isScalar(spaces))
     throw new SettingError(['solver'], 'multigrid takes a single scalar unknown. Choose "auto".');
   return solveIteratively(context, system, {
-    method: isMultigrid ? 'multigrid' : method === 'cg-sgs' ? 'sgs' : 'jacobi',
+    method: isMultigrid ? 'multigrid' : method.endsWith('sgs') ? 'sgs' : 'jacobi',
     maxIterations,
-    guess: guess && spaces.length === 1 ? await prolong(context, guess, spaces[0]) : undefined,
+    guess: await startOf(context, guess, spaces),
     linear: isMultigrid && spaces[0].degree > 1 ? await linearPart(context, spaces[0]) : undefined,
-    together: on && isScalar(spaces) ? await rimUnknowns(context, on, spaces[0]) : undefined,
+    together:
+      on && isScalar(spaces) && !system.isGeneral ? await rimUnknowns(context, on, spaces[0]) : undefined,
   });
 }
 
@@ -114,7 +135,7 @@ export async function solveSystem(
 ): Promise<Solution> {
   const spaces = Object.values(matrix.trial);
   const method = firstMethod(choice, matrix);
-  const isFree = choice.solver === 'auto' && !choice.semidefinite;
+  const isFree = choice.solver === 'auto' && !choice.semidefinite && matrix.isSymmetric;
   if (method !== 'cholesky') {
     const maxIterations = Math.min(choice.maxIterations, isFree ? PATIENCE * spaces[0].degree : Infinity);
     const solution = await iterate(context, system, spaces, method, { ...choice, maxIterations });

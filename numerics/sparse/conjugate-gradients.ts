@@ -1,20 +1,14 @@
 /** Preconditioned conjugate gradients. It also solves semidefinite systems that are consistent. */
 import { sharedFloat64 } from '../parallel/shared.js';
 import { defineTask } from '../parallel/task.js';
-import { inParallel, type Loop, pause, pauseIsDue, type Team } from '../parallel/team.js';
+import { inParallel, type Team } from '../parallel/team.js';
 import { sumOf } from '../vector.js';
-import { cycle, cycleSteps } from './multigrid/cycle.js';
-import type { Level } from './multigrid/hierarchy.js';
-import { kernelsOf, multiplyRun, type Operator, relaxRun } from './operator.js';
-import { relaxStrip, type Strip, shiftProduct } from './strip.js';
-
-/** The first two need the operator's scales, and the levels start with the operator itself. */
-export type Preconditioner = 'jacobi' | 'sgs' | readonly Level[];
+import { kernelsOf, multiplyRun, type Operator } from './operator.js';
+import { type Preconditioned, type Preconditioner, relax, relaxationSteps } from './preconditioner.js';
+import { type Strip, shiftProduct } from './strip.js';
 
 /** In the operator, `input` is the direction p, `output` is A p, `right` the residual r and `iterate` the preconditioned residual z. */
-interface Iteration {
-  readonly operator: Operator;
-  readonly preconditioner: Preconditioner;
+interface Iteration extends Preconditioned {
   readonly x: Float64Array;
   /** Per run of rows: its part of an inner product, and of r·r. */
   readonly products: Float64Array;
@@ -27,7 +21,7 @@ const iterationTask = defineTask(
     const { blocks, runs } = operator;
     const kernels = kernelsOf(operator);
     return {
-      ...cycleSteps(typeof preconditioner === 'string' ? [] : preconditioner),
+      ...relaxationSteps(preconditioner),
       /** r·z. For Jacobi it first makes z. */
       project(chunk: number): void {
         const { block, from, to } = runs[chunk];
@@ -71,29 +65,6 @@ const iterationTask = defineTask(
   },
 );
 
-type IterationStep = keyof ReturnType<typeof iterationTask.setUp>;
-
-/** Symmetric Gauss-Seidel takes the rows in their own order, as the papers do, and so on one thread. */
-async function precondition(
-  team: Team,
-  loop: Loop<IterationStep>,
-  { operator, preconditioner }: Iteration,
-  strip: Strip | undefined,
-): Promise<void> {
-  const relaxed = preconditioner === 'jacobi' ? undefined : strip;
-  if (relaxed) relaxStrip(operator, relaxed);
-  if (typeof preconditioner !== 'string') await cycle(loop, preconditioner);
-  const kernels = kernelsOf(operator);
-  for (const step of preconditioner === 'sgs' ? [1, -1] : []) {
-    for (const run of step > 0 ? operator.runs : operator.runs.toReversed()) {
-      relaxRun(operator, kernels, run, step);
-      if (pauseIsDue()) await pause(team);
-    }
-  }
-  if (relaxed) relaxStrip(operator, relaxed);
-  await loop('project', operator.runs.length);
-}
-
 export interface IterationOptions {
   readonly preconditioner: Preconditioner;
   /** It is relaxed before and after each cycle of multigrid, or each pair of sweeps. */
@@ -124,7 +95,8 @@ export function conjugateGradients(
       const residual = Math.sqrt(sumOf(squares));
       if (residual <= target || iterations >= maxIterations) return { x, iterations };
       team.progress(Math.log(initial / residual) / Math.log(initial / target));
-      await precondition(team, loop, iteration, strip);
+      await relax(team, loop, iteration, strip);
+      await loop('project', chunks);
       const rz = sumOf(products);
       await loop('redirect', chunks, rz / previous);
       await loop('multiply', chunks);

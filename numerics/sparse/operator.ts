@@ -1,8 +1,8 @@
 /** A matrix made ready for the kernels, which see each block together with a copy of the vector. */
 import { Arena, addressOf } from '../kernels/arena.js';
 import type { Kernels } from '../kernels/kernels.js';
-import { defineTask } from '../parallel/task.js';
-import { inParallel, type Team } from '../parallel/team.js';
+import { defineTask, type Step } from '../parallel/task.js';
+import { inParallel, type Loop, type Team } from '../parallel/team.js';
 import { addMultiple } from '../vector.js';
 import { allocateBlock, type RowBlock, type RowRun, rowRuns, rowsIn, type SparseMatrix } from './matrix.js';
 
@@ -112,10 +112,25 @@ export function relaxRun(operator: Operator, kernels: readonly Kernels[], run: R
   shareRun(operator, run);
 }
 
-const productTask = defineTask('product', (operator: Operator) => {
+export function productStep(operator: Operator): Step {
   const kernels = kernelsOf(operator);
-  return { multiply: (chunk: number): void => multiplyRun(operator, kernels, operator.runs[chunk]) };
-});
+  return (chunk) => multiplyRun(operator, kernels, operator.runs[chunk]);
+}
+
+/** A x, in a region whose step `multiply` is the operator's `productStep`. */
+export async function multiplyWith(
+  loop: Loop<'multiply'>,
+  operator: Operator,
+  x: Float64Array,
+): Promise<Float64Array> {
+  for (const { input } of operator.blocks) input.set(x);
+  await loop('multiply', operator.runs.length);
+  const product = new Float64Array(operator.blocks.reduce((rows, { output }) => rows + output.length, 0));
+  for (const { firstRow, output } of operator.blocks) product.set(output, firstRow);
+  return product;
+}
+
+const productTask = defineTask('product', (operator: Operator) => ({ multiply: productStep(operator) }));
 
 /** b - A x */
 export function residualOf(

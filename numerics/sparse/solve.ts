@@ -1,18 +1,22 @@
-/** The solver layer: symmetric systems, always with a check of the true residual. */
+/** The solver layer: linear systems, always with a check of the true residual. */
 import { sharedFloat64 } from '../parallel/shared.js';
 import type { Team } from '../parallel/team.js';
 import { addMultiple, dot, largest, normOf, scale } from '../vector.js';
 import { conjugateGradients } from './conjugate-gradients.js';
+import { gmres } from './gmres.js';
 import type { SparseMatrix } from './matrix.js';
 import { buildHierarchy } from './multigrid/hierarchy.js';
 import type { Transfer } from './multigrid/transfer.js';
 import { bindOperator, type Operator, residualOf, setScales } from './operator.js';
+import { withRelaxation } from './preconditioner.js';
 import type { RowSummary } from './row-summary.js';
 import { factorStrip } from './strip.js';
 
 export interface System {
   readonly matrix: SparseMatrix;
   readonly summary: RowSummary;
+  /** The matrix is not known to be symmetric and semidefinite, so it takes GMRES. */
+  readonly isGeneral?: boolean;
   readonly right: Float64Array;
   /** The relative residual to reach. */
   readonly tolerance: number;
@@ -22,7 +26,7 @@ export interface System {
 
 export interface Solution {
   readonly x: Float64Array;
-  /** Of conjugate gradients; 0 for a direct solve. */
+  /** Of conjugate gradients or GMRES; 0 for a direct solve. */
   readonly iterations: number;
   /** The true relative residual. */
   readonly residual: number;
@@ -55,8 +59,8 @@ export async function refine(
   if (guess) {
     const start = scale(guess.slice(), 1 / unit);
     const rest = await residualOf(team, operator, start, b);
-    // A guess is taken only if its energy, -x·(b + r)/2, is below that of zero.
-    if (dot(start, b) + dot(start, rest) > 0) {
+    // A guess is taken only if its energy, -x·(b + r)/2, is below that of zero, or for GMRES its residual.
+    if (system.isGeneral ? normOf(rest) < initial : dot(start, b) + dot(start, rest) > 0) {
       x.set(start);
       [r, size] = [rest, normOf(rest)];
       system.project?.(r);
@@ -112,13 +116,22 @@ export async function iterativeSolver(
       team,
       system,
       operator,
-      (r, target, spent) =>
-        conjugateGradients(team, operator, r, {
-          preconditioner,
-          strip,
-          target,
-          maxIterations: maxIterations - spent,
-        }),
+      (r, target, spent) => {
+        const limits = { target, maxIterations: maxIterations - spent };
+        if (!system.isGeneral)
+          return conjugateGradients(team, operator, r, { preconditioner, strip, ...limits });
+        return withRelaxation(team, { operator, preconditioner }, strip, ({ multiply, invert }) =>
+          gmres(
+            team,
+            async (v) => {
+              const direction = await invert(v);
+              return { direction, image: await multiply(direction) };
+            },
+            r,
+            limits,
+          ),
+        );
+      },
       guess,
     );
 }

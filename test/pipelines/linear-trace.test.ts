@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { run } from '../../index.js';
 import type { Matrix, Vector } from '../../nodes/assembly/layout.js';
-import { consistentLoad } from '../../nodes/solve/solve.js';
+import { consistentLoad } from '../../nodes/solve/linear.js';
 import type { Field } from '../../nodes/space/space.js';
 import { sumOf } from '../../numerics/vector.js';
 import { entriesOf, times, traced } from '../fixtures/graphs.js';
