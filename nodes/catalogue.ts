@@ -36,12 +36,14 @@ import { vtuNode } from './output/vtu.js';
 import { shapeAtNode, shapeNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
 import { eigenNode } from './solve/eigen.js';
+import { newtonNode } from './solve/newton.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { pickNode } from './space/pick.js';
 import { recoverNode } from './space/recover.js';
 import { carryNode } from './transfer/carry.js';
 import { interpolateNode } from './transfer/interpolate.js';
+import { marchNode } from './transfer/march.js';
 import { probeNode } from './transfer/probe.js';
 
 export const catalogue: readonly NodeType[] = [
@@ -66,6 +68,7 @@ export const catalogue: readonly NodeType[] = [
   topologyNode,
   interpolateNode,
   carryNode,
+  marchNode,
   probeNode,
   matrixNode,
   vectorNode,
@@ -73,6 +76,7 @@ export const catalogue: readonly NodeType[] = [
   matrixSumNode,
   vectorSumNode,
   solveNode,
+  newtonNode,
   eigenNode,
   integrateNode,
   maximumNode,

@@ -42,7 +42,7 @@ export class DefinitionTable {
 
   private variablesIn(list: Item | undefined): Definitions {
     const entries = entriesOf(list).map(([, item], index) => {
-      const name = String(item.value);
+      const name = item.value as string;
       if (this.library.isReserved(name) || childOf(this.table, name))
         this.problems.add(item.place, `formulas already have a meaning for "${name}". Choose another name.`);
       return [name, { index }] as const;

@@ -22,6 +22,16 @@ class NotFinite extends Error {
   }
 }
 
+/** An integrand without a value, where each of its formulas has one. */
+export class GapError extends SettingError {
+  constructor(readonly near: string) {
+    super(
+      ['form'],
+      `the integrand is not finite near ${near}. Check it, and the derivatives of its formulas, for a division by zero or an overflow.`,
+    );
+  }
+}
+
 export class QuadraturePoints {
   readonly batch: Batch;
   private readonly domain: Domain;
@@ -85,9 +95,6 @@ export async function explainingGaps<T>(context: Context, assembly: () => Promis
         );
       }
     }
-    throw new SettingError(
-      ['form'],
-      `the integrand is not finite near ${near}. Check it, and the derivatives of its formulas, for a division by zero or an overflow.`,
-    );
+    throw new GapError(near);
   }
 }

@@ -41,12 +41,12 @@ export interface Sampled {
 
 export function expressionOf(sampled: Sampled, time: Expr = ZERO): Expr {
   if (sampled.film === undefined) return frameExpression(sampled);
-  const { times, frames } = sampled.film;
+  const { frames } = sampled.film;
   // Grey values and distances can be mixed only at the same slope.
   const isMixed = new Set(frames.map(({ table }) => table.kind)).size > 1;
   const scaleOf = ({ placement }: Sampled): Expr => constant(isMixed ? (placement?.slope ?? 1) : 1);
   return hermite(
-    times,
+    sampled.film.times,
     frames.map((frame) => div(frameExpression(frame), scaleOf(frame))),
     time,
   );

@@ -30,10 +30,10 @@ export function timesOf({ files, times }: Series, end: number): readonly number[
   return times;
 }
 
-export const fileOf = ({ files, times: _, ...options }: Series, index: number): ShapeFile => ({
-  ...options,
-  file: files[index],
-});
+export function fileOf(series: Series, index: number): ShapeFile {
+  const options = Object.entries(series).filter(([key]) => key !== 'files' && key !== 'times');
+  return { ...Object.fromEntries(options), file: series.files[index] };
+}
 
 /** The box that holds the surface of every frame. Only here are the files' warnings shown, one of each kind. */
 export function boxOfSeries(series: Series, given: Box | undefined, warn: (message: string) => void): Box {
