@@ -21,6 +21,7 @@ import { bandNode } from './mesh/band.js';
 import { cubesNode } from './mesh/cubes.js';
 import { curveNode } from './mesh/curve.js';
 import { refineNode } from './mesh/refine.js';
+import { surfaceNode } from './mesh/surface/node.js';
 import { csvNode } from './output/csv.js';
 import { drawNode } from './output/draw.js';
 import { meshFileNode } from './output/mesh.js';
@@ -44,6 +45,7 @@ export const catalogue: readonly NodeType[] = [
   bandNode,
   cubesNode,
   curveNode,
+  surfaceNode,
   refineNode,
   lagrangeNode,
   pickNode,

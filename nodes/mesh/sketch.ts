@@ -9,7 +9,7 @@ import { latticeOf } from './lattice.js';
 import type { Corners } from './mesh.js';
 
 /** Counts the cut tetrahedra on a coarse lattice, and scales that like the area. */
-function estimateCells(shape: Shape, cells: number): number {
+export function estimateCells(shape: Shape, cells: number): number {
   if (typeof shape.levelset === 'object' && shape.levelset.exit) return 0;
   const sampling = samplingOf(shape);
   for (let coarse = Math.min(cells, 20); ; coarse = Math.min(cells, 2 * coarse)) {

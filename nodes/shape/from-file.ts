@@ -136,7 +136,10 @@ export function shapeFromFile(
     if (contents.kind === 'image') return imageShape(contents, source, given, remark);
     if (contents.kind === 'tetrahedra') return tetrahedraShape(contents, source, given);
     const table = solidOfSoup(contents, remark);
-    return { levelset: { table }, box: given ?? widen(boxAround(table.tree.boxes), MARGIN) };
+    return {
+      levelset: { table, isFromTriangles: true },
+      box: given ?? widen(boxAround(table.tree.boxes), MARGIN),
+    };
   });
 }
 

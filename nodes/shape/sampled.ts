@@ -22,6 +22,8 @@ export interface Sampled {
   readonly table: Table;
   /** Of tetrahedra: a point inside the box at which the surface leaves them. */
   readonly exit?: readonly number[];
+  /** Of a solid: its triangles are those of a file, and not made from an image. */
+  readonly isFromTriangles?: boolean;
   /** Of a spline. */
   readonly placement?: {
     /** The grid coordinates of x are toGrid·(x - origin). */

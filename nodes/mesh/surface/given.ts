@@ -1,0 +1,47 @@
+/** The triangles of a mesh file, as they are. */
+import { SettingError } from '../../../graph/errors.js';
+import type { Solid } from '../../../numerics/sampled/distance.js';
+import type { Triangles } from '../../../numerics/sampled/normals.js';
+import { describePoint, type Shape } from '../../shape/shape.js';
+import { leavesBox } from './cover.js';
+import { type Defect, defectOf } from './manifold.js';
+
+const DEFECTS: Readonly<Record<Defect['kind'], string>> = {
+  branching: 'is not a manifold: more than two triangles share an edge',
+  pinched: 'is not a manifold: two sheets share a vertex',
+  reversed: 'is not orientable',
+  // The shape has closed all holes, and then left out what has no area.
+  rim: 'is degenerate: a triangle has no area',
+};
+
+/** What a shape holds of its file of triangles, if it has one. */
+export const solidIn = ({ levelset }: Shape): Solid | undefined =>
+  typeof levelset === 'object' && levelset.isFromTriangles && levelset.table.kind === 'solid'
+    ? levelset.table
+    : undefined;
+
+export function givenTriangles(shape: Shape): Triangles {
+  const solid = solidIn(shape);
+  if (solid === undefined)
+    throw new SettingError(
+      ['remesh'],
+      'only a file of triangles can be used as it is, and "levelset" is none. Set "remesh" to true.',
+    );
+  const { tree, rule } = solid;
+  const refuse = (fault: string): never => {
+    throw new SettingError(
+      ['remesh'],
+      `${fault}, so it cannot be used as it is. Repair the file, or set "remesh" to true.`,
+    );
+  };
+  const defect = defectOf(tree);
+  if (defect) refuse(`near ${describePoint(defect.point, shape.box)} the mesh ${DEFECTS[defect.kind]}`);
+  if (rule !== 'normal')
+    refuse(rule === 'parity' ? 'the mesh is not closed' : 'the mesh runs through itself');
+  const { low, high } = shape.box;
+  const outside = tree.vertices.findIndex((x, i) => x < low[i % 3] || x > high[i % 3]);
+  const first = outside - (outside % 3);
+  if (outside >= 0)
+    throw leavesBox(`near ${describePoint(tree.vertices.subarray(first, first + 3), shape.box)}`);
+  return tree;
+}
