@@ -25,6 +25,7 @@ import { cubesNode } from './mesh/cubes.js';
 import { curveNode } from './mesh/curve.js';
 import { refineNode } from './mesh/refine.js';
 import { sweepNode } from './mesh/sweep.js';
+import { surfaceNode } from './mesh/surface/node.js';
 import { csvNode } from './output/csv.js';
 import { drawNode } from './output/draw.js';
 import { meshFileNode } from './output/mesh.js';
@@ -54,6 +55,7 @@ export const catalogue: readonly NodeType[] = [
   sweepNode,
   cubesNode,
   curveNode,
+  surfaceNode,
   refineNode,
   lagrangeNode,
   pickNode,
