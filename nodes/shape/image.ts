@@ -96,9 +96,14 @@ function profileOf(
   return { slope: median(slopes), levelsOff: median(shares) < 0.7 };
 }
 
-/** The distance to a triangulation of the zero set, which is closed at the image's edge. */
-function redistanced(part: Image, spline: Spline): Solid {
-  const { vertices, cells } = surfaceNet(part, spline);
+/** The distance to a triangulation of the zero set, which is closed at the image's edge. A cavity needs no closing. */
+function redistanced(part: Image, spline: Spline, isCavity: boolean): Solid {
+  const { vertices, cells } = surfaceNet(
+    isCavity
+      ? cropped(part, [0, 0, 0], part.sizes, (value) => (value < 0 ? -value : -value || -Number.MIN_VALUE))
+      : part,
+    spline,
+  );
   for (let at = 0; at < vertices.length; at += 3)
     vertices.set(toWorld(part, vertices[at], vertices[at + 1], vertices[at + 2]), at);
   // A mirrored frame turns the triangles over.
@@ -109,6 +114,27 @@ function redistanced(part: Image, spline: Spline): Solid {
 export interface ImageOptions {
   readonly level?: number;
   readonly smooth?: number;
+}
+
+/**
+ * The first voxel and the sizes of a part that holds the `hull` with a margin. If that reaches the image's edge, the
+ * surface may get a cap, so no inside is cut off.
+ */
+function windowOf(
+  image: Image,
+  hull: ArrayLike<number>,
+  margin: number,
+  isInside: (value: number) => boolean,
+): { first: number[]; sizes: number[] } {
+  const { sizes, values } = image;
+  const starts = sizes.map((_, axis) => Math.max(0, Math.floor(hull[axis] - margin)));
+  const ends = sizes.map((size, axis) => Math.min(size, Math.ceil(hull[3 + axis] + margin)));
+  if (sizes.some((size, axis) => starts[axis] === 0 || ends[axis] === size)) {
+    // What lies beyond one side of the hull is all inside or all outside.
+    if (isInside(values[0])) starts.fill(0);
+    if (isInside(values[values.length - 1])) ends.splice(0, 3, ...sizes);
+  }
+  return { first: starts, sizes: ends.map((end, axis) => end - starts[axis]) };
 }
 
 /** The part of the image around the surface, negative inside. */
@@ -122,17 +148,14 @@ function levelsetPart(
   const hull = hullOf(crossingsOf(image, level));
   // The margin holds the blur, and the cells of a coarse mesh.
   const margin = 4 * sigma + (isMask ? 4 : 12 + Math.max(...sidesOf(boxAround(hull))) / 4);
-  const first = image.sizes.map((_, axis) => Math.max(0, Math.floor(hull[axis] - margin)));
-  const sizes = image.sizes.map(
-    (size, axis) => Math.min(size, Math.ceil(hull[3 + axis] + margin)) - first[axis],
-  );
-  const grid = cropped(image, first, sizes, (value) =>
-    isMask ? (value > level ? -1 : 1) : insideSign * (level - value),
-  );
+  const levelsetAt = (value: number): number =>
+    insideSign * (isMask ? Math.sign(level - value) : level - value);
+  const { first, sizes } = windowOf(image, hull, margin, (value) => levelsetAt(value) < 0);
+  const grid = cropped(image, first, sizes, levelsetAt);
   if (sigma > 0) blur(grid, sigma);
   if (isMask && options.smooth === undefined)
     warn(
-      `the image is a mask, whose steps were smoothed over ${sigma} voxels. Parts thinner than about 3 voxels shrink or vanish. Set "smooth" to change that.`,
+      `the image is a mask, whose steps were smoothed over ${sigma} voxels. Parts thinner than about 3 voxels shrink or vanish. Set "smooth" to change that. The inside is all ${insideSign > 0 ? 'above' : 'below'} ${level}.`,
     );
   return { part: { ...image, ...grid, origin: toWorld(image, first[0], first[1], first[2]) }, isMask };
 }
@@ -179,8 +202,9 @@ export function imageShape(
     );
   }
   if (isClosedOff) {
-    const table = redistanced(part, spline);
-    return { levelset: { table }, box: given ?? widen(boxAround(table.tree.boxes), MARGIN) };
+    const isCavity = edge < 0 && part.values[0] < 0;
+    const table = redistanced(part, spline, isCavity);
+    return { levelset: { table, isCavity }, box: given ?? widen(boxAround(table.tree.boxes), MARGIN) };
   }
   const placement = {
     origin: part.origin,

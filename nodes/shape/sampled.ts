@@ -22,6 +22,8 @@ export interface Sampled {
   readonly table: Table;
   /** Of tetrahedra: a point inside the box at which the surface leaves them. */
   readonly exit?: readonly number[];
+  /** Of a solid: the inside lies around it. */
+  readonly isCavity?: boolean;
   /** Of a spline. */
   readonly placement?: {
     /** The grid coordinates of x are toGrid·(x - origin). */
@@ -32,7 +34,8 @@ export interface Sampled {
   };
 }
 
-export function expressionOf({ table, placement }: Sampled): Expr {
+export function expressionOf({ table, placement, isCavity }: Sampled): Expr {
+  if (isCavity) return times(-1, lookUp(table, 0, POSITION));
   if (table.kind !== 'spline' || placement === undefined) return lookUp(table, 0, POSITION);
   const { origin, toGrid, growth } = placement;
   const offset = POSITION.map((x, axis) => sub(x, constant(origin[axis])));

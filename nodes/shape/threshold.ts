@@ -29,15 +29,27 @@ function labelsOf({ sizes, values }: Grid): number[] | undefined {
   return sorted.every(Number.isInteger) && changes < 0.4 * values.length ? sorted : undefined;
 }
 
-/** Whether all eight corner voxels are negative. */
-function hasNegativeCorners({ sizes, values }: Grid): boolean {
+function cornersOf({ sizes, values }: Grid): number[] {
   const places = [0, 1, 2, 3, 4, 5, 6, 7].map((corner) =>
     stridesOf(sizes).reduce(
       (at, stride, axis) => at + ((corner >> axis) & 1) * stride * (sizes[axis] - 1),
       0,
     ),
   );
-  return places.every((at) => values[at] < 0);
+  return places.map((at) => values[at]);
+}
+
+/** Without a level, the background is outside: what all corners have, and else what is positive or least. */
+function maskThreshold(image: Grid, labels: readonly number[], given: number | undefined): Threshold {
+  const corners = cornersOf(image);
+  const above = (value: number, insideSign: number): Threshold => {
+    const next = labels.findIndex((label) => label > value);
+    return { level: (labels[next - 1] + labels[next]) / 2, insideSign, isMask: true };
+  };
+  if (given !== undefined) return above(given, 1);
+  const [least, most] = [labels[0], labels[labels.length - 1]];
+  if (least < 0 && most > 0) return above(-Number.MIN_VALUE, corners.every((value) => value < 0) ? 1 : -1);
+  return corners.every((value) => value === most) ? above(labels[labels.length - 2], -1) : above(least, 1);
 }
 
 export interface Threshold {
@@ -62,15 +74,12 @@ export function thresholdOf(
     throw new FileError(
       `its values run ${range}, so it has no surface at ${given}. Choose a "level" between those.`,
     );
-  if (labels) {
-    const above = labels.findIndex((label) => label > (given ?? least));
-    return { level: (labels[above - 1] + labels[above]) / 2, insideSign: 1, isMask: true };
-  }
+  if (labels) return maskThreshold(image, labels, given);
   if (given !== undefined) return { level: given, insideSign: 1, isMask: false };
   if (least < 0 && most > 0) {
     if (image.values.every(Number.isInteger))
       warn(`no "level" is given, so the surface is taken at 0. The image's values run ${range}.`);
-    return { level: 0, insideSign: hasNegativeCorners(image) ? 1 : -1, isMask: false };
+    return { level: 0, insideSign: cornersOf(image).every((value) => value < 0) ? 1 : -1, isMask: false };
   }
   warn(
     `no "level" is given, so the surface is taken halfway through the image's values, which run ${range}.`,

@@ -79,6 +79,30 @@ test('a mask of a ball is smoothed, and the run says so', async () => {
   );
 });
 
+test('a background of high values adds no box around the surface', async () => {
+  const ball = (inside: number, outside: number): { file: string } =>
+    image(21, 10, (x, y, z) => (Math.hypot(x, y, z) < 7 ? inside : outside));
+  const expected = await solve('surface', { levelset: ball(1, 0), cells: 8, degree: 1 });
+  for (const [levelset, isCavity] of [
+    [ball(0, 1), false],
+    [ball(-1, 1), false],
+    [{ ...ball(0, 1), level: 0.5 }, true],
+  ] as const) {
+    const { outputs, warnings } = await run('surface', {
+      params: { levelset, cells: 8, degree: 1 },
+      cache: false,
+    });
+    expect(outputs.components).toBe(1);
+    expectWithin(Number(outputs.volume), expected.volume, 1e-9);
+    expect(warnings.some((warning) => warning.includes('normals point inward'))).toBe(isCavity);
+  }
+});
+
+test.each([-1, 1])("a cap lies at the image's edge, however far from the surface: side %d", async (side) => {
+  const levelset = image(40, 19.5, (_, __, z) => Number(side * z < 10));
+  expectWithin((await solve('surface', { levelset, cells: 16, degree: 1 })).volume, 40 * 40 * 30, 0.03);
+});
+
 test('a scan whose edge is far sharper than a cell needs no finer mesh', async () => {
   const scan = image(
     64,
