@@ -7,6 +7,7 @@ import { suggest } from '../../graph/suggest.js';
 import type { Expr } from '../../numerics/formula/expression.js';
 import { type Definitions, type Formula, readFormula } from '../../numerics/formula/formula.js';
 
+import { diagonalOf } from '../../numerics/sampled/box-tree.js';
 import { fitLinear, type PiecewiseLinear } from '../../numerics/sampled/linear.js';
 import { type Contents, FileError, type Simplices } from './files/contents.js';
 import { readContents } from './files/read.js';
@@ -113,16 +114,23 @@ function tetrahedraShape(
   mesh: Simplices,
   { attribute, level }: ShapeFile,
   box: Box | undefined,
+  warn: (message: string) => void,
 ): { levelset: Sampled; box: Box } {
   const given = attributeOf(mesh, attribute, /^(level[ _-]?set|phi|φ|ls|sdf|(signed[ _-]?)?distance)$/i);
   const shape = shapeOnTetrahedra(
     linearOf(mesh, level === undefined ? given : given.map((value) => level - value)),
     box,
   );
-  if (shape) return shape;
-  throw new FileError(
-    `its values run ${describeRange(rangeOf(given))}, so it has no surface at ${level ?? 0}. Choose a "level" between those.`,
-  );
+  const range = rangeOf(given);
+  if (shape === undefined)
+    throw new FileError(
+      `its values run ${describeRange(range)}, so it has no surface at ${level ?? 0}. Choose a "level" between those.`,
+    );
+  if (given.every((value) => range.includes(value)))
+    warn(
+      'the level set has only two values, so the surface is jagged and has too much area, however fine the mesh. Give a smooth one, such as a signed distance.',
+    );
+  return shape;
 }
 
 /** The level set, and the box for it unless one is `given`. */
@@ -134,20 +142,23 @@ export function shapeFromFile(
   const remark = (message: string): void => warn(`${quote(basename(source.file))}: ${message}`);
   return withContents(source, ['levelset'], (contents) => {
     if (contents.kind === 'image') return imageShape(contents, source, given, remark);
-    if (contents.kind === 'tetrahedra') return tetrahedraShape(contents, source, given);
+    if (contents.kind === 'tetrahedra') return tetrahedraShape(contents, source, given, remark);
     const table = solidOfSoup(contents, remark);
     return { levelset: { table }, box: given ?? widen(boxAround(table.tree.boxes), MARGIN) };
   });
 }
+
+/** How far an attribute is carried from its cells, beside their size. Past that, units or origins must differ. */
+const DATA_REACH = 0.1;
 
 /** The expression of a formula or of a file's values. `path` leads to its setting. */
 export function readData(data: Data, definitions: Definitions, path: readonly string[]): Expr {
   if (!isFile(data)) return readFormula(data, definitions);
   const prepare = (contents: Contents): Sampled => {
     refuseOptions(data, contents, contents.kind === 'image' ? [] : ['attribute']);
-    return contents.kind === 'image'
-      ? imageData(contents)
-      : { table: linearOf(contents, attributeOf(contents, data.attribute)) };
+    if (contents.kind === 'image') return imageData(contents);
+    const table = linearOf(contents, attributeOf(contents, data.attribute));
+    return { table: { ...table, reach: DATA_REACH * diagonalOf(table.tree.boxes) } };
   };
   return expressionOf(recentData(data, () => withContents(data, path, prepare)));
 }

@@ -11,6 +11,8 @@ export interface PiecewiseLinear {
   readonly values: Float64Array;
   /** At each vertex: the mean gradient of its cells. Their interpolant stands for the gradient, so that there is a Hessian. */
   readonly gradients: Float64Array;
+  /** Further than this from all cells, it has no value. */
+  readonly reach?: number;
 }
 
 /** Returns nothing if all cells are flat. */
@@ -75,11 +77,11 @@ export class LinearReader implements Reader {
     this.nearest = new Nearest(table.tree);
   }
 
-  at(x: number, y: number, z: number, order: number): void {
+  at(x: number, y: number, z: number, order: number, reach = this.table.reach ?? Infinity): void {
     const { nearest, results, slopes } = this;
     const { tree, values, gradients } = this.table;
-    nearest.findFrom(x, y, z);
-    results.fill(nearest.square[0] < Infinity ? 0 : NaN);
+    nearest.findFrom(x, y, z, reach);
+    results.fill(nearest.square[0] < reach * reach ? 0 : NaN);
     if (order > 1) barycentricSlopes(tree, nearest.cell, slopes);
     for (let i = 0; i < tree.corners; i++) {
       const vertex = tree.cells[tree.corners * nearest.cell + i];
@@ -92,7 +94,7 @@ export class LinearReader implements Reader {
   bound(box: Float64Array): void {
     const { nearest, pending, results } = this;
     const { boxes, links, corners } = this.table.tree;
-    this.at((box[0] + box[3]) / 2, (box[1] + box[4]) / 2, (box[2] + box[5]) / 2, 0);
+    this.at((box[0] + box[3]) / 2, (box[1] + box[4]) / 2, (box[2] + box[5]) / 2, 0, Infinity);
     const reach = corners === 4 ? 0 : diagonalOf(box) + 1.001 * Math.sqrt(nearest.square[0]);
     results[1] = results[0];
     pending[0] = 0;

@@ -22,13 +22,14 @@ export class Nearest {
     private readonly discs?: Float64Array,
   ) {}
 
-  findFrom(x: number, y: number, z: number): void {
+  /** If no cell is within `reach`, the square is that of `reach`. */
+  findFrom(x: number, y: number, z: number, reach = Infinity): void {
     const { pending, gaps, square, discs } = this;
     const { boxes, links, corners } = this.tree;
     this.point[0] = x;
     this.point[1] = y;
     this.point[2] = z;
-    square[0] = Infinity;
+    square[0] = reach * reach;
     pending[0] = 0;
     gaps[0] = 0;
     for (let top = 1; top > 0; ) {

@@ -220,6 +220,13 @@ test("a user's tetrahedra are the mesh, as the same lattice would be", async () 
   }
 });
 
+test('a mask on tetrahedra gets a warning', async () => {
+  const mask = fileWith('a.vtu', vtu(cubeOfTetrahedra(6, 1.5, (x, y, z) => Number(toSphere(x, y, z) < 0))));
+  expect(await warningsOf('surface', { levelset: { ...mask, level: 0.5 }, degree: 1 })).toMatch(
+    /only two values/,
+  );
+});
+
 /** Tetrahedra that follow no lattice. */
 function crooked(cubes: number): { file: string } {
   const { vertices: even, cells } = cubeOfTetrahedra(cubes, 1.5, toSphere);

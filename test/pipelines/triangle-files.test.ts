@@ -193,6 +193,11 @@ test('values at the vertices serve as data', async () => {
     /"source".*"ball.ply".*no attribute "haet". Did you mean "heat"/,
   );
   expect(await refused(ball)).toMatch(/several attributes/);
+  for (const unit of [1e-3, 1e3]) {
+    const vertices = Array.from(mesh.vertices, (x) => unit * x);
+    const other = fileWith('other.ply', ply({ ...mesh, vertices, attributes: { heights } }));
+    expect(await refused(other)).toMatch(/"source".*does not reach the surface/);
+  }
 });
 
 test('a form that needs a third derivative is refused', async () => {
