@@ -27,6 +27,8 @@ export interface Sampled {
   readonly exit?: readonly number[];
   /** Of a solid: its triangles are those of a file, and not made from an image. */
   readonly isFromTriangles?: boolean;
+  /** Of a solid: the inside lies around it. */
+  readonly isCavity?: boolean;
   /** Of a spline. */
   readonly placement?: {
     /** The grid coordinates of x are toGrid·(x - origin). */
@@ -54,7 +56,8 @@ export function expressionOf(sampled: Sampled, time: Expr = ZERO): Expr {
   );
 }
 
-function frameExpression({ table, placement }: Sampled): Expr {
+function frameExpression({ table, placement, isCavity }: Sampled): Expr {
+  if (isCavity) return times(-1, lookUp(table, 0, POSITION));
   if (table.kind !== 'spline' || placement === undefined) return lookUp(table, 0, POSITION);
   const { origin, toGrid, growth } = placement;
   const offset = POSITION.map((x, axis) => sub(x, constant(origin[axis])));
