@@ -7,6 +7,7 @@ import { errorsNode } from './estimate/errors.js';
 import { estimateNode } from './estimate/indicators.js';
 import { integrateNode } from './estimate/integrate.js';
 import { markNode } from './estimate/mark.js';
+import { nodalErrorsNode } from './estimate/nodal.js';
 import { slopeNode } from './estimate/slope.js';
 import { volumeNode } from './estimate/volume.js';
 import { deformNode } from './geometry/deform.js';
@@ -16,7 +17,9 @@ import { flatNode } from './geometry/flat.js';
 import { implicitNode } from './geometry/implicit.js';
 import { topologyNode } from './geometry/topology.js';
 import { closestNode } from './levelset/closest.js';
+import { distanceNode } from './levelset/distance.js';
 import { interpolateLevelsetNode } from './levelset/interpolate.js';
+import { redistanceNode } from './levelset/redistance.js';
 import { bandNode } from './mesh/band.js';
 import { cubesNode } from './mesh/cubes.js';
 import { curveNode } from './mesh/curve.js';
@@ -51,6 +54,8 @@ export const catalogue: readonly NodeType[] = [
   recoverNode,
   interpolateLevelsetNode,
   closestNode,
+  distanceNode,
+  redistanceNode,
   flatNode,
   deformNode,
   implicitNode,
@@ -66,6 +71,7 @@ export const catalogue: readonly NodeType[] = [
   integrateNode,
   volumeNode,
   errorsNode,
+  nodalErrorsNode,
   estimateNode,
   efficiencyNode,
   markNode,

@@ -4,6 +4,8 @@ import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { inSlices } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
+import { isCut } from '../mesh/bricks.js';
+import { selectCells } from '../mesh/given.js';
 import { cellCountOf, requireCells, vertexCountOf, vertexOf } from '../mesh/mesh.js';
 import { describePoint } from '../shape/shape.js';
 import { elementSize } from '../space/element.js';
@@ -85,7 +87,8 @@ export async function flatGeometry(
   requireCells(mesh.corners, 4, 'levelset', 'Use geometry.implicit.');
   const geometry = { mesh, levels: vertexValues(levelset) };
   await checkRim(context, geometry, needsRim);
-  const tie = await sharedVertex(context, geometry);
+  const cells = mesh.halo ? selectCells(mesh.cells, geometry.levels, isCut) : mesh.cells;
+  const tie = cells.length > 0 ? await sharedVertex(context, { ...geometry, mesh: { ...mesh, cells } }) : -1;
   if (tie >= 0) {
     context.warn(
       `near ${describePoint(vertexOf(mesh, tie), mesh.box)} two components of the surface are so close that they share unknowns, which couples their solutions. Raise "cells".`,

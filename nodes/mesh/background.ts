@@ -143,6 +143,17 @@ export class Splits {
 
 const hasLowerTopBit = (a: number, b: number): boolean => a < b && a < (a ^ b);
 
+/** Where each of the tuples starts, in Morton order. */
+export function mortonOrder({ tuples, size }: TupleTable): Int32Array {
+  return Int32Array.from({ length: size }, (_, i) => 3 * i).toSorted((a, b) => {
+    let axis = 2;
+    for (let other = 1; other >= 0; other--)
+      if (hasLowerTopBit(tuples[a + axis] ^ tuples[b + axis], tuples[a + other] ^ tuples[b + other]))
+        axis = other;
+    return tuples[a + axis] - tuples[b + axis];
+  });
+}
+
 /** The cubes of the lattice that are in `seeds` or are split, in Morton order. Three indices each. */
 export function rootsOf(seeds: TupleTable, { table, units }: Splits): Int32Array {
   const s = units.perCube / 2;
@@ -152,14 +163,7 @@ export function rootsOf(seeds: TupleTable, { table, units }: Splits): Int32Array
     const z = table.tuples[at + 2];
     if (x & y & z & s && scaleOf(x, y, z) === s) seeds.numberOf((x / s) >> 1, (y / s) >> 1, (z / s) >> 1);
   }
-  const { tuples } = seeds;
-  const order = Int32Array.from({ length: seeds.size }, (_, i) => 3 * i).toSorted((a, b) => {
-    let axis = 2;
-    for (let other = 1; other >= 0; other--)
-      if (hasLowerTopBit(tuples[a + axis] ^ tuples[b + axis], tuples[a + other] ^ tuples[b + other]))
-        axis = other;
-    return tuples[a + axis] - tuples[b + axis];
-  });
+  const [{ tuples }, order] = [seeds, mortonOrder(seeds)];
   return new Int32Array(3 * seeds.size).map((_, i) => tuples[order[Math.floor(i / 3)] + (i % 3)]);
 }
 

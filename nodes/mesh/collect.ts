@@ -27,7 +27,7 @@ interface Collection {
 }
 
 /** For each vertex of a brick: the other bricks that have it, each followed by the vertex's number there. */
-const SHARERS: readonly Uint8Array[] = Array.from({ length: VERTICES }, (_, vertex) => {
+export const SHARERS: readonly Uint8Array[] = Array.from({ length: VERTICES }, (_, vertex) => {
   const [xs, ys, zs] = VERTEX_OFFSETS.map((offsets) =>
     offsets[vertex] === 0 ? [0, -1] : offsets[vertex] === SIDE ? [0, 1] : [0],
   );

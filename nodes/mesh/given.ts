@@ -8,14 +8,12 @@ import { compacted } from '../shape/weld.js';
 import { isCut } from './bricks.js';
 import { freeMesh, type Mesh } from './mesh.js';
 
-type Cells = Pick<Mesh, 'vertices' | 'cells'>;
-
-/** The cells that pass a test of their numbers of negative and of zero vertices. */
-function select(
-  { vertices, cells }: Cells,
+/** The tetrahedra that pass a test of their numbers of negative and of zero vertices. */
+export function selectCells(
+  cells: Int32Array,
   values: Float64Array,
   passes: (negatives: number, zeros: number) => boolean,
-): Cells {
+): Int32Array {
   const kept = new IntList();
   for (let first = 0; first < cells.length; first += 4) {
     let [negatives, zeros] = [0, 0];
@@ -25,18 +23,42 @@ function select(
     }
     if (passes(negatives, zeros)) for (let place = first; place < first + 4; place++) kept.push(cells[place]);
   }
-  return compacted({ vertices, cells: kept.toShared() });
+  return kept.toShared();
 }
 
+const hasNegative = (negatives: number): boolean => negatives > 0;
+
 /** Nothing, unless the level set is given on tetrahedra and the box holds those that it cuts. */
-export async function givenBand(team: Team, shape: Shape): Promise<Mesh | undefined> {
+export async function givenBand(
+  team: Team,
+  shape: Shape,
+  halo: number,
+): Promise<{ mesh: Mesh; cut: Mesh } | undefined> {
   const { levelset, box } = shape;
   if (typeof levelset !== 'object' || levelset.table.kind !== 'linear') return undefined;
   const { tree, values } = levelset.table;
+  const { vertices } = tree;
   // Sampling makes zeros of values that are round-off. That moves the surface into no cell without a negative vertex.
-  const inner = select(tree, values, (negatives) => negatives > 0);
-  const band = select(inner, await sampleLevelset(team, shape, inner.vertices), isCut);
-  const hull = hullOf(band.vertices);
+  const candidates = selectCells(tree.cells, values, hasNegative);
+  const inner = compacted({ vertices, cells: candidates });
+  const sampled = await sampleLevelset(team, shape, inner.vertices);
+  const levels = new Float64Array(values.length);
+  for (let place = 0; place < candidates.length; place++)
+    levels[candidates[place]] = sampled[inner.cells[place]];
+
+  let cells = selectCells(candidates, levels, isCut);
+  const meshOf = (): Mesh => {
+    const band = compacted({ vertices, cells });
+    return freeMesh(4, band.vertices, band.cells, box);
+  };
+  const cut = meshOf();
+  const hull = hullOf(cut.vertices);
   const isHeld = box.low.every((x, axis) => x <= hull[axis] && hull[3 + axis] <= box.high[axis]);
-  return band.cells.length > 0 && isHeld ? freeMesh(4, band.vertices, band.cells, box) : undefined;
+  if (cells.length === 0 || !isHeld) return undefined;
+  const marks = new Float64Array(values.length);
+  for (let layer = 0; layer < halo; layer++) {
+    for (const vertex of cells) marks[vertex] = -1;
+    cells = selectCells(tree.cells, marks, hasNegative);
+  }
+  return { mesh: halo > 0 ? { ...meshOf(), halo } : cut, cut };
 }

@@ -17,6 +17,8 @@ export interface Mesh {
   /** What the background fills. */
   readonly box: Box;
   readonly background: Background;
+  /** The layers of cells around the cut ones. */
+  readonly halo?: number;
   readonly cubes?: {
     /** In the background's units: the low corner of each cube, then its edge. */
     readonly places: Int32Array;
