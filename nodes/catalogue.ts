@@ -15,7 +15,9 @@ import { extrudeNode } from './geometry/extrude.js';
 import { fittedNode } from './geometry/fitted.js';
 import { flatNode } from './geometry/flat.js';
 import { implicitNode } from './geometry/implicit.js';
+import { liftNode } from './geometry/lift.js';
 import { topologyNode } from './geometry/topology.js';
+import { trianglesNode } from './geometry/triangles.js';
 import { closestNode } from './levelset/closest.js';
 import { distanceNode } from './levelset/distance.js';
 import { interpolateLevelsetNode } from './levelset/interpolate.js';
@@ -58,6 +60,8 @@ export const catalogue: readonly NodeType[] = [
   redistanceNode,
   flatNode,
   deformNode,
+  trianglesNode,
+  liftNode,
   implicitNode,
   fittedNode,
   extrudeNode,

@@ -32,8 +32,10 @@ import {
   type Vector,
 } from '../../numerics/formula/tensor.js';
 import { vertexField } from '../space/space.js';
+import type { Supply } from '../space/supply.js';
 import { Symbols } from '../space/symbols.js';
 import { type Geometry, isImplicit, isMapped } from './geometry.js';
+import { LIFTED, liftSupply } from './lift-map.js';
 
 /** The map from the reference cell, on one side. */
 export interface Frame {
@@ -58,9 +60,16 @@ export interface Frame {
 export class Chart {
   readonly symbols: Symbols;
   private readonly frames: Frame[] = [];
+  private readonly lift: Supply | undefined;
 
   constructor(readonly geometry: Geometry) {
     this.symbols = new Symbols(geometry.mesh.corners);
+    if (!isImplicit(geometry) && geometry.lift) this.lift = liftSupply({ ...geometry, lift: geometry.lift });
+  }
+
+  /** The columns that LIFTED names. There are none unless the geometry is lifted. */
+  lifted(side: number): Vector {
+    return this.lift ? this.symbols.supplied(this.lift, side) : [];
   }
 
   frame(side = 0): Frame {
@@ -130,15 +139,26 @@ export class Chart {
     return transpose([first, second, unit(cross(first, second))]);
   }
 
+  /** A lift is no expression, so it brings its own derivative. */
+  private carried(side: number, flatJacobian: Matrix): Pick<Frame, 'position' | 'jacobian' | 'normal'> {
+    const columns = this.lifted(side);
+    const vectorAt = (first: number): Vector => columns.slice(first, first + 3);
+    const [map, normal] = [AXES.map((i) => vectorAt(LIFTED.map + 3 * i)), vectorAt(LIFTED.normal)];
+    const edges = transpose(flatJacobian).map((edge) => multiply(map, edge));
+    const jacobian = transpose(this.symbols.corners === 3 ? edges.with(2, normal) : edges);
+    return { position: vectorAt(LIFTED.position), jacobian, normal };
+  }
+
   private makeFrame(side: number): Frame {
     const { flat, position, referenceNormal } = this.describe(side);
-    const jacobian = this.jacobianOf(position);
-    const [cofactors, determinant] = [cofactor(jacobian), determinantOf(jacobian)];
     const flatJacobian = this.jacobianOf(flat);
+    const carried = this.lift && this.carried(side, flatJacobian);
+    const jacobian = carried?.jacobian ?? this.jacobianOf(position);
+    const [cofactors, determinant] = [cofactor(jacobian), determinantOf(jacobian)];
     const flatDeterminant = determinantOf(flatJacobian);
     const inverse = div(ONE, determinant);
     return {
-      position,
+      position: carried?.position ?? position,
       jacobian,
       determinant,
       cofactor: cofactors,
@@ -147,7 +167,7 @@ export class Chart {
       flatDeterminant,
       size: apply(this.symbols.corners === 3 ? 'sqrt' : 'cbrt', flatDeterminant),
       referenceNormal,
-      normal: unit(multiply(cofactors, referenceNormal)),
+      normal: carried?.normal ?? unit(multiply(cofactors, referenceNormal)),
     };
   }
 }

@@ -1,5 +1,17 @@
+import type { IndexedLevelset } from '../levelset/jet.js';
+import type { Iterating } from '../levelset/projection.js';
 import type { Mesh } from '../mesh/mesh.js';
 import type { Field } from '../space/space.js';
+
+/** In the place of a displacement: the projection onto the zero set of a level set, which has a mesh of its own. */
+export interface Lift {
+  readonly source: IndexedLevelset;
+  readonly algorithm: Iterating['algorithm'];
+  /** About how far it moves a point. */
+  readonly reach: number;
+  /** The user was warned that it fails somewhere. Such points then stay where they are, and otherwise end the run. */
+  readonly isLenient: boolean;
+}
 
 /**
  * On tetrahedra, or for a curve on triangles: the zero set of a piecewise linear function, carried by the map Θ(x) = x + displacement(x).
@@ -10,6 +22,7 @@ export interface MappedGeometry {
   /** The level set at the vertices. */
   readonly levels: Float64Array;
   readonly displacement?: Field;
+  readonly lift?: Lift;
 }
 
 /** On cubes: the zero set of the discrete level set itself. */
@@ -25,6 +38,7 @@ export interface ImplicitGeometry {
 export interface FittedGeometry {
   readonly mesh: Mesh;
   readonly displacement?: Field;
+  readonly lift?: Lift;
 }
 
 /** A surface that is the image of flat triangles. */
@@ -39,4 +53,5 @@ export const isFitted = (geometry: Geometry): boolean => !isMapped(geometry) && 
 export const isImplicit = (geometry: Geometry): geometry is ImplicitGeometry => 'levelset' in geometry;
 
 export const degreeOf = (geometry: Geometry): number =>
-  (isImplicit(geometry) ? geometry.levelset : geometry.displacement)?.space.degree ?? 1;
+  (isImplicit(geometry) ? geometry.levelset : (geometry.lift?.source.levelset ?? geometry.displacement))
+    ?.space.degree ?? 1;

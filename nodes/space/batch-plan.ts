@@ -8,6 +8,7 @@ import type { Corners } from '../mesh/mesh.js';
 import { GIVEN_COLUMNS } from './columns.js';
 import { elementSize, lagrangeBasis } from './element.js';
 import type { Field } from './space.js';
+import type { Supply } from './supply.js';
 import { basisDegreeOf, type Derivative, type Meaning, type Symbols, type Tabulated } from './symbols.js';
 
 /** A field whose coefficients are copied to the cell's numbers, from `slot` on, component by component. */
@@ -37,11 +38,19 @@ export interface Sample {
   readonly column: number;
 }
 
+/** A supply for one side, which fills the columns from `column` on. */
+export interface Delivery {
+  readonly supply: Supply;
+  readonly side: number;
+  readonly column: number;
+}
+
 export interface BatchPlan {
   readonly gathers: readonly Gather[];
   readonly slotCount: number;
   readonly tabulations: readonly Tabulation[];
   readonly samples: readonly Sample[];
+  readonly deliveries: readonly Delivery[];
   readonly program: Program;
   /** The outputs are the last columns. */
   readonly firstOutput: number;
@@ -139,10 +148,23 @@ export function planBatch(
     return gather.slot + component * size;
   };
 
+  const deliveries: Delivery[] = [];
+  const deliveryOf = (supply: Supply, side: number): Delivery => {
+    let delivery = deliveries.find((other) => other.supply === supply && other.side === side);
+    if (delivery === undefined) {
+      delivery = { supply, side, column: columnCount };
+      deliveries.push(delivery);
+      columnCount += supply.columnCount;
+    }
+    return delivery;
+  };
+
   const samples: Sample[] = [];
   const inputOf = (name: string): Input => {
     const meaning = meaningOf(name);
     if (meaning.kind === 'given') return { column: meaning.column };
+    if (meaning.kind === 'supplied')
+      return { column: deliveryOf(meaning.supply, meaning.side).column + meaning.column };
     if (meaning.kind === 'basis') throw new Error('A trial or test function is left in a coefficient.');
     const slot = slotOf(meaning.field, meaning.side, meaning.component);
     if (meaning.kind === 'coefficient') return { slot: slot + meaning.node };
@@ -161,6 +183,7 @@ export function planBatch(
       slotCount,
       tabulations,
       samples,
+      deliveries,
       program,
       firstOutput: columnCount,
       columnCount: columnCount + outputs.length,

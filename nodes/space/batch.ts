@@ -9,6 +9,7 @@ import { BATCH_POINTS, COLUMN_BYTES, COLUMN_LENGTH } from '../../numerics/kernel
 import { constraintOf, interpolateHanging } from '../mesh/hanging.js';
 import type { BatchPlan, Gather } from './batch-plan.js';
 import { GIVEN_COLUMNS, WEIGHT, XI } from './columns.js';
+import { type Supplier, supplierOf } from './supply.js';
 
 export const MAX_ITEMS = BATCH_POINTS / 2;
 
@@ -43,6 +44,7 @@ export class Batch {
   private readonly cellData: Float64Array;
   private readonly program: ProgramRun;
   private readonly tables: readonly ProgramRun[];
+  private readonly suppliers: readonly Supplier[];
 
   constructor(
     readonly plan: BatchPlan,
@@ -54,6 +56,7 @@ export class Batch {
     this.cellData = arena.float64(MAX_ITEMS * plan.slotCount);
     this.program = arena.load(plan.program);
     this.tables = plan.tabulations.map(({ program }) => arena.load(program));
+    this.suppliers = plan.deliveries.map(({ supply }) => supplierOf(supply));
   }
 
   addressOf(column: number): number {
@@ -137,6 +140,8 @@ export class Batch {
         this.addressOf(column),
       );
     }
+    for (let i = 0; i < this.suppliers.length; i++)
+      this.suppliers[i](this, plan.deliveries[i].side, plan.deliveries[i].column);
     this.program(itemCount, starts, cellData, stride, this.addressOf(0), this.addressOf(plan.firstOutput));
   }
 

@@ -5,10 +5,12 @@
  */
 import { differentiate } from '../../numerics/formula/derivative.js';
 import { add, type Expr, mul, ONE, sub, sum, variable, ZERO } from '../../numerics/formula/expression.js';
+import { FormulaError } from '../../numerics/formula/syntax.js';
 import { AXES, type Vector } from '../../numerics/formula/tensor.js';
 import type { Corners } from '../mesh/mesh.js';
 import { DIRECTION, WEIGHT, XI } from './columns.js';
 import type { Field } from './space.js';
+import type { Supply } from './supply.js';
 
 /** How often a function is differentiated along each reference axis. */
 export type Derivative = readonly number[];
@@ -23,6 +25,7 @@ export interface Slot {
 
 export type Meaning = { readonly side: number } & (
   | { readonly kind: 'given'; readonly column: number }
+  | { readonly kind: 'supplied'; readonly supply: Supply; readonly column: number }
   | { readonly kind: 'coefficient'; readonly field: Field; readonly component: number; readonly node: number }
   | {
       readonly kind: 'sample';
@@ -81,6 +84,13 @@ export class Symbols {
     });
   }
 
+  /** The columns of a supply. */
+  supplied(supply: Supply, side: number): Vector {
+    return Array.from({ length: supply.columnCount }, (_, column) =>
+      this.declare({ kind: 'supplied', side, supply, column }),
+    );
+  }
+
   /** Stands for each basis function of a slot in turn. */
   basis(slot: Slot, side: number): Expr {
     return this.declare({ kind: 'basis', side, slot, derivative: UNDERIVED });
@@ -90,6 +100,7 @@ export class Symbols {
   rate(name: string, axis: number): Expr {
     const meaning = this.meanings.get(name);
     if (meaning === undefined || meaning.kind === 'coefficient' || axis === this.corners - 1) return ZERO;
+    if (meaning.kind === 'supplied') throw new FormulaError(meaning.supply.limit, 0);
     if (meaning.kind === 'given') return meaning.column === XI[meaning.side] + axis ? ONE : ZERO;
     if (
       (this.corners === 8 ? meaning.derivative[axis] : orderOf(meaning.derivative)) === basisDegreeOf(meaning)
@@ -111,6 +122,7 @@ export class Symbols {
   degreeOf(name: string): number {
     const meaning = this.meanings.get(name);
     if (meaning === undefined || meaning.kind === 'coefficient') return 0;
+    if (meaning.kind === 'supplied') return Infinity;
     if (meaning.kind === 'given') return Number(meaning.column < DIRECTION[0]);
     return (
       basisDegreeOf(meaning) -
@@ -126,6 +138,7 @@ export class Symbols {
 
   private nameOf(meaning: Meaning): string {
     if (meaning.kind === 'given') return `given ${meaning.column}`;
+    if (meaning.kind === 'supplied') return `${meaning.supply.name} ${meaning.side} ${meaning.column}`;
     if (meaning.kind === 'basis')
       return `${meaning.slot.role} ${meaning.slot.offset} ${meaning.derivative.join('')}`;
     if (!this.fields.includes(meaning.field)) this.fields.push(meaning.field);

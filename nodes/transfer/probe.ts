@@ -28,7 +28,9 @@ function searchOn(chart: Chart): Search {
   const { position, jacobian } = chart.frame();
   const { plan } = planBatch(chart.symbols, [...position, ...jacobian.flat()]);
   // Three components, and some room for what the polynomials do between the nodes.
-  const bulge = geometry.displacement ? 3 * largest(geometry.displacement.values) : 0;
+  const bulge = geometry.displacement
+    ? 3 * largest(geometry.displacement.values)
+    : 2 * (geometry.lift?.reach ?? 0);
   return (probe) =>
     withScratch((arena) => new MappedLocator(geometry, tree, bulge, plan, arena).nearest(probe));
 }
