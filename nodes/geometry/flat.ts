@@ -78,7 +78,7 @@ async function sharedVertex(context: NodeContext, { mesh, levels }: MappedGeomet
 /** The zero set of the level set's piecewise linear interpolant. */
 export async function flatGeometry(
   levelset: Field,
-  needsRim: boolean,
+  { needsRim, moving }: { readonly needsRim: boolean; readonly moving: boolean },
   context: NodeContext,
 ): Promise<MappedGeometry> {
   if (levelset.space.components !== 1)
@@ -87,8 +87,11 @@ export async function flatGeometry(
   requireCells(mesh.corners, 4, 'levelset', 'Use geometry.implicit.');
   const geometry = { mesh, levels: vertexValues(levelset) };
   await checkRim(context, geometry, needsRim);
-  const cells = mesh.halo ? selectCells(mesh.cells, geometry.levels, isCut) : mesh.cells;
-  const tie = cells.length > 0 ? await sharedVertex(context, { ...geometry, mesh: { ...mesh, cells } }) : -1;
+  const cells = mesh.halo && !moving ? selectCells(mesh.cells, geometry.levels, isCut) : mesh.cells;
+  const tie =
+    moving || cells.length === 0
+      ? -1
+      : await sharedVertex(context, { ...geometry, mesh: { ...mesh, cells } });
   if (tie >= 0) {
     context.warn(
       `near ${describePoint(vertexOf(mesh, tie), mesh.box)} two components of the surface are so close that they share unknowns, which couples their solutions. Raise "cells".`,
@@ -99,7 +102,7 @@ export async function flatGeometry(
 
 export const flatNode = builtin('geometry.flat', {
   check: ({ levelset }) => ({ geometry: levelset && { ...levelset, degree: 1 } }),
-  compute: async ({ levelset, needsRim }, context) => ({
-    geometry: await flatGeometry(levelset, needsRim, context),
+  compute: async ({ levelset, ...options }, context) => ({
+    geometry: await flatGeometry(levelset, options, context),
   }),
 });
