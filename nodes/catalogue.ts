@@ -10,6 +10,7 @@ import { integrateNode } from './estimate/integrate.js';
 import { markNode } from './estimate/mark.js';
 import { massNode } from './estimate/mass.js';
 import { maximumNode } from './estimate/maximum.js';
+import { nodalErrorsNode } from './estimate/nodal.js';
 import { courseNode, slopeNode } from './estimate/table.js';
 import { volumeNode } from './estimate/volume.js';
 import { deformNode } from './geometry/deform.js';
@@ -17,9 +18,13 @@ import { extrudeNode } from './geometry/extrude.js';
 import { fittedNode } from './geometry/fitted.js';
 import { flatNode } from './geometry/flat.js';
 import { implicitNode } from './geometry/implicit.js';
+import { liftNode } from './geometry/lift.js';
 import { topologyNode } from './geometry/topology.js';
+import { trianglesNode } from './geometry/triangles.js';
 import { closestNode } from './levelset/closest.js';
+import { distanceNode } from './levelset/distance.js';
 import { interpolateLevelsetNode } from './levelset/interpolate.js';
+import { redistanceNode } from './levelset/redistance.js';
 import { bandNode } from './mesh/band.js';
 import { cubesNode } from './mesh/cubes.js';
 import { curveNode } from './mesh/curve.js';
@@ -62,8 +67,12 @@ export const catalogue: readonly NodeType[] = [
   recoverNode,
   interpolateLevelsetNode,
   closestNode,
+  distanceNode,
+  redistanceNode,
   flatNode,
   deformNode,
+  trianglesNode,
+  liftNode,
   implicitNode,
   fittedNode,
   extrudeNode,
@@ -85,6 +94,7 @@ export const catalogue: readonly NodeType[] = [
   massNode,
   volumeNode,
   errorsNode,
+  nodalErrorsNode,
   estimateNode,
   efficiencyNode,
   markNode,

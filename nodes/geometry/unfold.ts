@@ -11,7 +11,7 @@ import { type Corners, cellCountOf } from '../mesh/mesh.js';
 import { Batch, type Domain, everyCell } from '../space/batch.js';
 import { type BatchPlan, planBatch } from '../space/batch-plan.js';
 import { nodeIndices } from '../space/element.js';
-import { cellNodeCountOf } from '../space/space.js';
+import { cellNodeCountOf, type Field } from '../space/space.js';
 import { Chart } from './frame.js';
 import { isMapped, type PiecewiseGeometry } from './geometry.js';
 import { MEASURES } from './measures.js';
@@ -98,7 +98,10 @@ function volumeShare(chart: Chart): Expr {
  * Shrinks, in place, the displacement at the nodes of every cell that is nearly folded.
  * Returns a cell for which that was needed, or -1.
  */
-export async function unfold(team: Team, geometry: Required<PiecewiseGeometry>): Promise<number> {
+export async function unfold(
+  team: Team,
+  geometry: PiecewiseGeometry & { readonly displacement: Field },
+): Promise<number> {
   const { space, values } = geometry.displacement;
   const { cellNodes, degree } = space;
   const size = cellNodeCountOf(space);
