@@ -43,6 +43,13 @@ export function roundedTo(value: number, resolution: number): string {
   return digits >= 1 ? shortNumber(value, Math.min(digits, 8)) : '0';
 }
 
+/** With digits enough to tell how far apart the ends are. */
+export function rangeText([low, high]: readonly number[]): string {
+  const shared = Math.log10(Math.max(Math.abs(low), Math.abs(high)) / (high - low));
+  const digits = shared < 10 ? Math.max(5, Math.ceil(shared) + 3) : 5;
+  return `${shortNumber(low, digits)} to ${shortNumber(high, digits)}`;
+}
+
 export function duration(seconds: number): string {
   if (seconds < 0.001) return '< 1 ms';
   if (seconds < 0.9995) return `${Math.round(1000 * seconds)} ms`;

@@ -1,7 +1,7 @@
 /** A scene with its controls. */
 import type { Range, Scene, SceneFrame } from '../../nodes/output/scene.js';
 import { button, card, downloadPng, html, note } from '../dom.js';
-import { count, shortNumber } from '../numbers.js';
+import { count, rangeText, shortNumber } from '../numbers.js';
 import { colourScale } from './colours.js';
 import { Controls, captionOf } from './controls.js';
 import { Model } from './model.js';
@@ -96,9 +96,7 @@ class Presenter {
       ].filter(Boolean),
     });
     this.readout.show(quantity);
-    const extent = quantity
-      ? [`${quantity.name} ranges from ${quantity.range.map((end) => shortNumber(end)).join(' to ')}.`]
-      : [];
+    const extent = quantity ? [`${quantity.name} ranges from ${rangeText(quantity.range)}.`] : [];
     this.footnote.textContent = [...extent, ...remarksOn(scene, frame), HINT].join(' ');
   }
 }
