@@ -24,7 +24,7 @@ export interface Sheet {
 
 const entryOf = (name: string, schema: Schema, isRequired: boolean): Entry => ({
   name,
-  type: describeSchema(schema).replace(/: .*/, ''),
+  type: describeSchema(schema).replace(/(?<!"): .*/, ''),
   standing: isRequired ? 'required' : schema.default === undefined ? undefined : quote(schema.default),
   description: schema.description,
 });
