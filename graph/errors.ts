@@ -53,6 +53,7 @@ const SYSTEM_CAUSES: Readonly<Record<string, string>> = {
   EPERM: 'permission is denied',
   EISDIR: 'it is a folder',
   ENOTDIR: 'a part of the path is a file, not a folder',
+  ELOOP: 'its links go round in a circle',
   EEXIST: 'a file of that name exists',
   ENOSPC: 'the disk is full',
   EROFS: 'the file system is read-only',

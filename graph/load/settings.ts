@@ -1,6 +1,6 @@
 /** Checks one node's settings against its schema, and turns them into what the node will be given. */
 import { createHash } from 'node:crypto';
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { causeOf } from '../errors.js';
 import type { Port } from '../graph.js';
@@ -24,7 +24,13 @@ export interface Settled {
   readonly isSound: boolean;
 }
 
+/** A name with an extension, or an object whose quotes a shell has taken. No formula looks like either. */
+const FILE_NAME = /\.[a-z]{2,4}$|^\{\s*'?file\b/i;
+
 function hashFile(path: string): string {
+  // Reading these might never end, and would leave nothing for the node.
+  const status = statSync(path);
+  if (!status.isFile() && !status.isDirectory()) throw new Error('it is a device or a pipe');
   const hash = createHash('sha256');
   const buffer = Buffer.allocUnsafe(2 ** 20);
   const file = openSync(path, 'r');
@@ -113,6 +119,10 @@ export function settle(
     }
     if (typeof item.value !== 'string') return item.value;
     if (schema.format === 'formula') {
+      if (schema.properties?.file && FILE_NAME.test(item.value))
+        return refuse(
+          `"${nameOf()}": ${quote(item.value)} is no formula. For a file, write { "file": PATH }, with single quotes around it in a shell.`,
+        );
       if (!draft.definitions.check(item, nameOf())) return refuse();
       formulas.push(item.value);
     }

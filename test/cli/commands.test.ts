@@ -38,6 +38,15 @@ test('--over gives rows with their orders', () => {
   ]);
 });
 
+test('a pipe as a shape is refused, not waited for', () => {
+  const cwd = folderWith();
+  execute('mkfifo', ['cell.stl'], cwd);
+  expect(tracefem(['run', 'surface', '--set', 'levelset={"file":"cell.stl"}'], cwd)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('it is a device or a pipe'),
+  });
+});
+
 test('a missed expectation exits with 1', () => {
   const cwd = folderWith({
     'case.json': {
@@ -54,6 +63,7 @@ test('a missed expectation exits with 1', () => {
 
 test.each([
   [['run', 'examples/tors'], /Did you mean "examples\/torus"\?/],
+  [['run', 'surface', '--set', 'levelset=cell.stl'], /"cell.stl" is no formula. For a file, write/],
   [['run', 'missing.json'], /there is no file "missing\.json"/],
   [
     ['run', ...SPHERE, '--set', 'degre=3'],
