@@ -31,7 +31,9 @@ import { viewNode } from './output/view.js';
 import { vtuNode } from './output/vtu.js';
 import { shapeNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
+import { conditionNode } from './solve/condition.js';
 import { eigenNode } from './solve/eigen.js';
+import { factorizeNode } from './solve/factorize.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { pickNode } from './space/pick.js';
@@ -62,6 +64,8 @@ export const catalogue: readonly NodeType[] = [
   matrixNode,
   vectorNode,
   solveNode,
+  factorizeNode,
+  conditionNode,
   eigenNode,
   integrateNode,
   volumeNode,

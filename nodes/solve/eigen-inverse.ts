@@ -4,15 +4,17 @@ import { bundleOf, vectorOf } from '../../numerics/eigen/bundle.js';
 import type { Pencil } from '../../numerics/eigen/krylov.js';
 import { BUNDLE } from '../../numerics/kernels/layout.js';
 import type { Team } from '../../numerics/parallel/team.js';
-import { solveFactored } from '../../numerics/sparse/cholesky/sweeps.js';
-import { doubled, factorPinned, planFactor } from '../../numerics/sparse/direct.js';
+import { analyse } from '../../numerics/sparse/multifrontal/analysis.js';
+import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
+import { factorPinned, planOf } from '../../numerics/sparse/direct.js';
 import type { SparseMatrix } from '../../numerics/sparse/matrix.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
-import { iterativeSolver } from '../../numerics/sparse/solve.js';
+import { iterativeSolver } from '../../numerics/sparse/iterative.js';
 import type { Layout } from '../assembly/layout.js';
 import { memoryLimit, tooLarge } from '../mesh/budget.js';
-import { isScalar, pointsOf } from './choose.js';
+import { pointsOf } from './factors.js';
 import { linearPart } from './linear-part.js';
+import { isScalar } from './methods.js';
 
 export interface Inversion {
   readonly solver: 'auto' | 'cholesky' | 'cg-multigrid';
@@ -36,7 +38,7 @@ export async function inverseOf(
   const team = { ...caller, progress: (): void => {} };
   const system = { matrix, summary: await summariseRows(team, matrix) };
   if (solver !== 'cg-multigrid') {
-    const plan = doubled(await planFactor(team, matrix, pointsOf(layout)));
+    const plan = planOf(await analyse(team, matrix, pointsOf(layout)));
     if (heldBytes + plan.bytes <= memoryLimit()) {
       const factor = await factorPinned(team, system, plan, []);
       if (factor === undefined) throw indefinite();

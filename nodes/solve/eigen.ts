@@ -19,7 +19,7 @@ import { type Matrix, sameSpaces } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
 import { memoryLimit, tooLarge } from '../mesh/budget.js';
 import { sizeNear } from '../mesh/mesh.js';
-import { pointsOf } from './choose.js';
+import { pointsOf } from './factors.js';
 import { type Inversion, inverseOf } from './eigen-inverse.js';
 import { checkTrust, type Quality } from './eigen-trust.js';
 import { floatingParts, heaviestUnknowns, type Parts, partSums } from './floating.js';

@@ -44,7 +44,7 @@ export function removeAverages(values: Float64Array, parts: Parts): void {
   subtractByPart(values, parts, averages, () => 1);
 }
 
-async function connectedParts(team: Team, { rowCount, blocks }: SparseMatrix): Promise<Parts> {
+export async function connectedParts(team: Team, { rowCount, blocks }: SparseMatrix): Promise<Parts> {
   const sets = new DisjointSets(rowCount);
   for (const { firstRow, starts, columns } of blocks) {
     await inSlices(
@@ -65,21 +65,31 @@ async function connectedParts(team: Team, { rowCount, blocks }: SparseMatrix): P
 /** Row sums that are this small beside the entries are round-off. Up to a thousand times more, they are little else. */
 const ROUND_OFF = 2e-15;
 
+function hasSmallSum(sums: Float64Array, absoluteSums: Float64Array): boolean {
+  let held = 0;
+  while (held < sums.length && Math.abs(sums[held]) > 1e3 * ROUND_OFF * absoluteSums[held]) held++;
+  return held < sums.length;
+}
+
 /**
- * Finds the connected parts of a symmetric matrix on which it maps constants to zero. `parts` is
- * empty if there are none. `isDoubtful` says that a part is within a few digits of being one.
+ * Finds the connected parts of a matrix on which it maps constants to zero or, given `columnSums`, its transpose does.
+ * `parts` is empty if there are none. `isDoubtful` says that a part is within a few digits of being one.
  */
 export async function floatingParts(
   team: Team,
   matrix: SparseMatrix,
   { sums, absoluteSums }: RowSummary,
+  columnSums?: Float64Array,
 ): Promise<{ parts: Parts; isDoubtful: boolean }> {
-  let held = 0;
-  while (held < sums.length && Math.abs(sums[held]) > 1e3 * ROUND_OFF * absoluteSums[held]) held++;
-  if (held === sums.length) return { parts: new Int32Array(), isDoubtful: false };
+  const suspects = (columnSums ? [sums, columnSums] : [sums]).filter((each) =>
+    hasSmallSum(each, absoluteSums),
+  );
+  if (suspects.length === 0) return { parts: new Int32Array(), isDoubtful: false };
   const connected = await connectedParts(team, matrix);
-  const sizes = partSums(connected, (i) => absoluteSums[i]);
-  const shares = partSums(connected, (i) => Math.abs(sums[i])).map((sum, part) => sum / (sizes[part] || 1));
+  const totals = suspects.map((each) => partSums(connected, (i) => Math.abs(each[i])));
+  const shares = partSums(connected, (i) => absoluteSums[i]).map(
+    (size, part) => Math.min(...totals.map((total) => total[part])) / (size || 1),
+  );
   let count = 0;
   const numbers = Array.from(shares, (share) => (share <= ROUND_OFF ? count++ : -1));
   return {

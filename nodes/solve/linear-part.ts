@@ -19,22 +19,28 @@ function cubeWeights(node: number, code: number, weights: Float64Array): void {
 }
 
 export async function linearPart(team: Team, space: Space): Promise<Transfer> {
-  const { mesh, degree, nodeCount } = space;
+  const { mesh, degree, nodeCount, components } = space;
   const [corners, size, places] = [mesh.corners, cellNodeCountOf(space), firstPlaces(space)];
-  const result = allocateTransfer(nodeCount, vertexCountOf(mesh), corners * nodeCount);
+  const result = allocateTransfer(
+    components * nodeCount,
+    components * vertexCountOf(mesh),
+    components * corners * nodeCount,
+  );
   const [indices, weights] = [nodeIndices(corners === 3 ? 3 : 4, degree), new Float64Array(corners)];
   await inSlices(team, nodeCount, (from, to) => {
-    for (let node = from, end = result.ends[Math.max(from - 1, 0)]; node < to; node++) {
-      result.starts[node] = end;
+    for (let node = from, end = result.ends[Math.max(components * from - 1, 0)]; node < to; node++) {
       const cell = Math.floor(places[node] / size);
       if (mesh.cubes) cubeWeights(places[node] % size, mesh.cubes.hanging[cell], weights);
       else for (let i = 0; i < corners; i++) weights[i] = indices[places[node] % size][i] / degree;
-      for (let i = 0; i < corners; i++) {
-        if (weights[i] === 0) continue;
-        result.columns[end] = mesh.cells[corners * cell + i];
-        result.weights[end++] = weights[i];
+      for (let component = 0; component < components; component++) {
+        result.starts[components * node + component] = end;
+        for (let i = 0; i < corners; i++) {
+          if (weights[i] === 0) continue;
+          result.columns[end] = components * mesh.cells[corners * cell + i] + component;
+          result.weights[end++] = weights[i];
+        }
+        result.ends[components * node + component] = end;
       }
-      result.ends[node] = end;
     }
   });
   return result;

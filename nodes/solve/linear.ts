@@ -3,99 +3,18 @@ import { Failure, SettingError } from '../../graph/errors.js';
 import { mapValues } from '../../graph/json.js';
 import type { NodeContext } from '../../graph/node.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
-import type { Team } from '../../numerics/parallel/team.js';
-import { summariseRows } from '../../numerics/sparse/row-summary.js';
-import type { Solution } from '../../numerics/sparse/solve.js';
-import { assembleVector } from '../assembly/assembler.js';
+import { type Constraints, multipliersOf } from '../../numerics/sparse/constraints.js';
+import { bindOperator, residualOf } from '../../numerics/sparse/operator.js';
+import type { Solution, System } from '../../numerics/sparse/refine.js';
 import { type Layout, type Matrix, sameSpaces, type Vector } from '../assembly/layout.js';
-import type { Geometry } from '../geometry/geometry.js';
-import { isRefined } from '../mesh/background.js';
-import { cellCountOf, requireMesh } from '../mesh/mesh.js';
 import { dofCountOf, type Field } from '../space/space.js';
-import { type Choice, solveSystem } from './choose.js';
-import {
-  floatingParts,
-  heaviestUnknowns,
-  type Parts,
-  partMeans,
-  partSums,
-  removeAverages,
-  subtractByPart,
-} from './floating.js';
-
-const digits = (value: number): string => String(Number(value.toPrecision(3)));
-
-function checkSystem({ test, trial }: Matrix, load: Vector): void {
-  if (!sameSpaces(test, trial))
-    throw new SettingError(
-      ['matrix'],
-      'its trial and test spaces differ, so it is not square. Use the same ones.',
-    );
-  if (!sameSpaces(load.test, test))
-    throw new SettingError(['load'], 'its test spaces are not those of the matrix. Use the same ones.');
-}
-
-/**
- * The load less its mean on each floating part, without which no solution exists. The mesh's own
- * error leaves a mean of the order of h², so only a larger one is worth a warning.
- */
-export function consistentLoad(
-  load: Vector,
-  parts: Parts,
-  weights: Float64Array,
-  warn: NodeContext['warn'],
-): { right: Float64Array; removed: Float64Array } {
-  if (parts.length === 0) return { right: load.values, removed: sharedFloat64(load.values.length) };
-  const right = load.values.slice();
-  const means = partMeans(parts, (i) => right[i], weights);
-  const sizes = partMeans(parts, (i) => Math.abs(right[i]), weights);
-  const shares = partSums(parts, () => 1 / right.length);
-  const [{ mesh, degree }] = Object.values(load.test);
-  // A refined mesh is coarse in places, or its source singular.
-  const least = isRefined(mesh.background) ? 2e-3 : 1e-5;
-  const tolerable = (part: number): number =>
-    Math.min(0.05, Math.max(least, (degree === 1 ? 20 : 2) / (shares[part] * cellCountOf(mesh))));
-  const large = means.filter((mean, part) => Math.abs(mean) > tolerable(part) * sizes[part]);
-  if (large.length > 0) {
-    const where = means.length > 1 ? ' on each component' : '';
-    const list = Array.from(large.subarray(0, 8), digits).join(', ');
-    warn(
-      `with no reaction, a solution exists only if the source has mean zero${where}. Its mean, ${list}, was removed.`,
-    );
-  }
-  // The second round removes the round-off of the first, which is all that is left of a constant source.
-  subtractByPart(right, parts, means, (i) => weights[i]);
-  subtractByPart(
-    right,
-    parts,
-    partMeans(parts, (i) => right[i], weights),
-    (i) => weights[i],
-  );
-  const removed = sharedFloat64(right.length);
-  subtractByPart(removed, parts, means, () => -1);
-  return { right, removed };
-}
-
-/** The integral of each basis function over the surface. */
-async function meanWeights(team: Team, test: Layout, on: Geometry | undefined): Promise<Float64Array> {
-  if (on === undefined)
-    throw new SettingError(
-      ['matrix'],
-      'it maps constants to zero, so the solution is not unique. Give this node the surface, as "on".',
-    );
-  const spaces = Object.values(test);
-  requireMesh(on.mesh, spaces[0].mesh, ['matrix']);
-  const form = spaces.flatMap(({ components }, i) =>
-    Array.from({ length: components }, (_, c) => `v${i}${components > 1 ? `[${c}]` : ''} * ds`),
-  );
-  return (
-    await assembleVector(
-      team,
-      { on, test: Object.fromEntries(spaces.map((space, i) => [`v${i}`, space])), definitions: {} },
-      form,
-    )
-  ).values;
-}
+import { solveSystem } from './choose.js';
+import { type Conditions, constraintsOf } from './conditions.js';
+import { heaviestUnknowns, type Parts, partMeans, removeAverages, subtractByPart } from './floating.js';
+import { consistentLoad, digits, warnOfMeans } from './means.js';
+import { type Choice, checkSolver } from './methods.js';
+import type { KeptFactor } from './reuse.js';
+import { surveyOf } from './survey.js';
 
 /** A residual up to this needs no warning if rounding is its cause. */
 const HARMLESS = 1e-7;
@@ -140,7 +59,7 @@ export function fieldsOf(layout: Layout, x: Float64Array): Record<string, Field>
 }
 
 /** The settings of the node `solve`, with its defaults. */
-export interface LinearProblem extends Partial<Omit<Choice, 'sufficient'>> {
+export interface LinearProblem extends Partial<Omit<Choice, 'sufficient'>>, Conditions {
   readonly matrix: Matrix;
   readonly load: Vector;
   readonly tolerance: number;
@@ -155,54 +74,72 @@ export interface LinearSolution {
   readonly residual: number;
   readonly floating: Parts;
   readonly removed: Field;
+  /** Of `constraint`, or else 0. */
+  readonly multiplier: number;
+  /** Null unless `keepFactor` is set and the solver factorises. */
+  readonly factor: KeptFactor | null;
 }
 
-export async function solveLinear(
-  context: NodeContext,
-  { matrix, load, tolerance, ...given }: LinearProblem,
-): Promise<LinearSolution> {
-  const choice = { solver: 'auto', semidefinite: false, maxIterations: 20_000, ...given } as const;
-  checkSystem(matrix, load);
-  const summary = await summariseRows(context, matrix.entries);
-  if (summary.absoluteSums.every((sum) => sum === 0))
-    throw new SettingError(
-      ['matrix'],
-      'all its entries are zero. Check its coefficients, such as "diffusion".',
-    );
-  const { parts, isDoubtful } = await floatingParts(context, matrix.entries, summary);
-  if (isDoubtful)
-    context.warn(
-      'the reaction is so small beside the diffusion that rounding spoils the mean of the solution. Set it to 0, or rescale.',
-    );
-  if (parts.length > 0 && matrix.hasReaction) {
-    context.warn(
-      'the reaction is zero, or lost in rounding, on a whole component. The solution was given mean zero there.',
-    );
-  }
-  const weights = parts.length > 0 ? await meanWeights(context, matrix.test, choice.on) : new Float64Array();
-  const { right, removed } = consistentLoad(load, parts, weights, context.warn);
-  const { aim, sufficient } = targetsOf(matrix, tolerance);
-  const system = {
-    matrix: matrix.entries,
-    summary,
-    isGeneral: !matrix.isSymmetric || choice.solver.startsWith('gmres'),
-    right,
-    tolerance: aim,
-    project: (residual: Float64Array): void => removeAverages(residual, parts),
-  };
-  const solution = await solveSystem(context, system, matrix, heaviestUnknowns(parts, weights), {
-    ...choice,
-    sufficient,
-  });
-  checkResidual(solution, sufficient, context);
+type Solver = (system: Pick<System, 'right' | 'project' | 'constraints'>) => ReturnType<typeof solveSystem>;
+type Constrained = Awaited<ReturnType<Solver>> & { readonly multipliers: Float64Array };
 
-  const { x, iterations, residual } = solution;
+/** A symmetric matrix has the constants in both its kernels, so the multipliers are known beforehand: the load's means. */
+async function solveConsistent(
+  solve: Solver,
+  load: Vector,
+  { parts, weights }: Constraints,
+): Promise<Constrained> {
+  const { right, means } = consistentLoad(load, parts, weights);
+  const solution = await solve({ right, project: (residual) => removeAverages(residual, parts) });
+  const { x } = solution;
   subtractByPart(
     x,
     parts,
     partMeans(parts, (i) => weights[i] * x[i], weights),
     () => 1,
   );
+  return { ...solution, multipliers: means };
+}
+
+export async function solveLinear(
+  context: NodeContext,
+  { matrix, load, tolerance, ...given }: LinearProblem,
+): Promise<LinearSolution> {
+  const { aim, sufficient } = targetsOf(matrix, tolerance);
+  const { solver = 'auto', semidefinite = false, maxIterations = 20_000 } = given;
+  const choice = { ...given, solver, semidefinite, maxIterations, sufficient };
+  const survey = await surveyOf(context, matrix);
+  if (!sameSpaces(load.test, matrix.test))
+    throw new SettingError(['load'], 'its test spaces are not those of the matrix. Use the same ones.');
+  checkSolver(solver, matrix);
+  const constraints = await constraintsOf(context, matrix, survey, given);
+  const means = given.constraint ? undefined : constraints;
+  const { summary, floating } = survey;
+  const pins = heaviestUnknowns(floating, means?.weights ?? summary.diagonal);
+
+  const solve: Solver = async (posed) => {
+    const isGeneral = !matrix.isSymmetric || solver.startsWith('gmres') || posed.constraints !== undefined;
+    const system = { ...posed, matrix: matrix.entries, summary, tolerance: aim, isGeneral };
+    const solution = await solveSystem(context, system, matrix, pins, choice);
+    checkResidual(solution, sufficient, context);
+    return solution;
+  };
+  const solveBordered = async (): Promise<Constrained> => {
+    const solution = await solve({ right: load.values, constraints });
+    if (constraints === undefined) return { ...solution, multipliers: new Float64Array() };
+    const rest = await residualOf(context, bindOperator(matrix.entries), solution.x, load.values);
+    return { ...solution, multipliers: multipliersOf(constraints, rest) };
+  };
+  const { x, iterations, residual, multipliers, kept } = await (matrix.isSymmetric &&
+  means?.parts === floating
+    ? solveConsistent(solve, load, means)
+    : solveBordered());
+
+  const removed = sharedFloat64(x.length);
+  if (means) {
+    warnOfMeans(load, means.parts, means.weights, multipliers, context.warn);
+    subtractByPart(removed, means.parts, multipliers, () => -1);
+  }
   const fields = fieldsOf(matrix.trial, x);
   return {
     x,
@@ -210,7 +147,9 @@ export async function solveLinear(
     fields,
     iterations,
     residual,
-    floating: parts,
+    floating: means?.parts ?? new Int32Array(),
     removed: Object.values(fieldsOf(matrix.trial, removed))[0],
+    multiplier: given.constraint ? multipliers[0] : 0,
+    factor: (given.keepFactor && kept) || null,
   };
 }

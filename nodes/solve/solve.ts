@@ -1,5 +1,5 @@
 import { builtin } from '../builtin.js';
-import { checkFactorMemory } from './choose.js';
+import { checkFactorMemory } from './factors.js';
 import { solveLinear } from './linear.js';
 
 export const solveNode = builtin('solve', {

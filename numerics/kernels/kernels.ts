@@ -84,10 +84,61 @@ export interface Kernels {
     size: number,
     update: Address,
     panel: Address,
+    other: Address,
     stride: number,
     pivots: number,
     from: number,
     to: number,
+  ): void;
+  squareRows(
+    size: number,
+    lower: Address,
+    upper: Address,
+    stride: number,
+    pivots: number,
+    from: number,
+    to: number,
+  ): void;
+  reduceRows(
+    size: number,
+    lower: Address,
+    upper: Address,
+    stride: number,
+    firstRow: number,
+    endRow: number,
+    from: number,
+    to: number,
+  ): void;
+  pivotColumns(
+    size: number,
+    lower: Address,
+    upper: Address,
+    stride: number,
+    pivots: number,
+    from: number,
+    to: number,
+    swaps: Address,
+    tiny: number,
+  ): void;
+  solveUpperRows(
+    size: number,
+    lower: Address,
+    upper: Address,
+    stride: number,
+    firstRow: number,
+    endRow: number,
+    from: number,
+    to: number,
+  ): void;
+  solveBorderRows(
+    size: number,
+    lower: Address,
+    upper: Address,
+    stride: number,
+    pivots: number,
+    firstRow: number,
+    endRow: number,
+    swaps: Address,
   ): void;
   packRows(size: number, start: Address, stride: number, pivots: number, from: number, to: number): void;
   sweepForward(size: number, packed: Address, pivots: number, rows: number, x: Address): void;

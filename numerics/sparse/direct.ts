@@ -2,15 +2,16 @@
 import { ARENA_CAPACITY } from '../kernels/arena.js';
 import { sharedFloat64 } from '../parallel/shared.js';
 import type { Team } from '../parallel/team.js';
-import { addMultiple, dot, largest, normOf, scale } from '../vector.js';
-import { type Analysis, analyse, entriesOf, flopsOf, totalOf } from './cholesky/analysis.js';
-import type { Factor } from './cholesky/factor.js';
-import { factorise } from './cholesky/factorise.js';
-import { type Schedule, scheduleFronts } from './cholesky/schedule.js';
-import { solveFactored } from './cholesky/sweeps.js';
-import type { SparseMatrix } from './matrix.js';
-import { bindOperator, type Operator, residualOf } from './operator.js';
-import { refine, type Solution, type System } from './solve.js';
+import { addMultiple, dot, normOf, scale } from '../vector.js';
+import { type Analysis, entriesOf, flopsOf, totalOf } from './multifrontal/analysis.js';
+import type { Factor } from './multifrontal/factor.js';
+import { factorise } from './multifrontal/factorise.js';
+import { type Schedule, scheduleFronts } from './multifrontal/schedule.js';
+import { solveFactored } from './multifrontal/sweeps.js';
+import { type Effort, solveGeneral } from './general.js';
+import { bindOperator, type Operator, productOf, residualOf } from './operator.js';
+import { refine, type Solution, type System } from './refine.js';
+import { equilibrate, symmetricScales } from './scaling.js';
 
 /** All that is known of a factorisation before it starts. */
 export interface FactorPlan {
@@ -20,7 +21,7 @@ export interface FactorPlan {
   readonly bytes: number;
 }
 
-function planOf(analysis: Analysis): FactorPlan {
+export function planOf(analysis: Analysis): FactorPlan {
   const schedule = scheduleFronts(analysis);
   const { workspaceBytes } = schedule;
   return {
@@ -29,7 +30,7 @@ function planOf(analysis: Analysis): FactorPlan {
     bytes:
       workspaceBytes > ARENA_CAPACITY
         ? Infinity
-        : workspaceBytes + analysis.size * totalOf(analysis, entriesOf),
+        : workspaceBytes + analysis.sides * analysis.size * totalOf(analysis, entriesOf),
   };
 }
 
@@ -37,18 +38,8 @@ function planOf(analysis: Analysis): FactorPlan {
 const SINGLE_FROM = 1.5e9;
 const MOST_SWEEPS = 25;
 
-/** The first attempt. `points` gives three coordinates for each unknown. */
-export async function planFactor(
-  team: Team,
-  matrix: SparseMatrix,
-  points: Float64Array,
-): Promise<FactorPlan> {
-  const analysis = await analyse(team, matrix, points);
-  return planOf({ ...analysis, size: totalOf(analysis, flopsOf) > SINGLE_FROM ? 4 : 8 });
-}
-
-/** The same in double precision. */
-export const doubled = ({ analysis }: FactorPlan): FactorPlan => planOf({ ...analysis, size: 8 });
+export const singlePays = (analysis: Analysis): boolean =>
+  totalOf({ ...analysis, sides: 1 }, flopsOf) > SINGLE_FROM;
 
 /** Conjugate gradients on A x = b, with an inexact factor as the preconditioner. */
 async function polish(
@@ -81,20 +72,25 @@ async function polish(
 }
 
 /**
- * `pins` holds one unknown of each part on which constants are in the kernel. Doubling its diagonal
- * entry makes the matrix definite, and leaves a consistent system the solution that is zero there.
+ * `pins` holds one unknown of each part on which constants are in the kernel. Doubling its diagonal entry makes the
+ * matrix regular, and leaves a consistent system the solution that is zero there. Cholesky returns nothing if the
+ * matrix is indefinite, or in single precision too ill-conditioned.
  */
 export async function factorPinned(
   team: Team,
-  { matrix, summary: { diagonal } }: Pick<System, 'matrix' | 'summary'>,
+  { matrix, summary, semidefinite }: Pick<System, 'matrix' | 'summary'> & { readonly semidefinite?: boolean },
   { analysis, schedule }: FactorPlan,
   pins: readonly number[],
 ): Promise<Factor | undefined> {
-  const floor = 1e-6 * largest(diagonal);
-  const [shifts, scales] = [sharedFloat64(diagonal.length), sharedFloat64(diagonal.length)];
-  for (let i = 0; i < scales.length; i++) scales[i] = 1 / Math.sqrt(Math.abs(diagonal[i]) + floor);
+  const { diagonal, absoluteSums } = summary;
+  const isCholesky = analysis.sides === 1;
+  const scales =
+    isCholesky || semidefinite
+      ? symmetricScales(isCholesky ? diagonal : absoluteSums)
+      : await equilibrate(team, matrix, absoluteSums);
+  const shifts = sharedFloat64(diagonal.length);
   const attempt = (shift: number): Promise<Factor | undefined> => {
-    for (let i = 0; i < shifts.length; i++) shifts[i] = shift * (Math.abs(diagonal[i]) + floor);
+    for (let i = 0; i < shifts.length; i++) shifts[i] = shift / scales.rows[i] ** 2;
     for (const pin of pins) shifts[pin] = diagonal[pin];
     return factorise(team, { matrix, shifts, scales }, analysis, schedule);
   };
@@ -102,20 +98,31 @@ export async function factorPinned(
   return (await attempt(0)) ?? (analysis.size === 4 ? undefined : await attempt(1e-13));
 }
 
-/** Returns nothing if the matrix is indefinite, or in single precision too ill-conditioned. */
-export async function solveDirectly(
-  team: Team,
-  system: System,
-  plan: FactorPlan,
-  pins: readonly number[],
-): Promise<Solution | undefined> {
-  const isSingle = plan.analysis.size === 4;
-  const factor = await factorPinned(team, system, plan, pins);
-  if (factor === undefined) return undefined;
+/** GMRES, with the factor of a matrix near the system's as its preconditioner. */
+export function solveNearby(team: Team, system: System, factor: Factor, effort: Effort): Promise<Solution> {
   const operator = bindOperator(system.matrix);
-  const solution = await refine(team, system, operator, async (r, target) => ({
-    x: await (isSingle ? polish(team, operator, factor, r, target, system) : solveFactored(team, factor, r)),
-    iterations: 0,
-  }));
-  return solution.converged || !isSingle ? solution : undefined;
+  const maps = {
+    multiply: (x: Float64Array) => productOf(team, operator, x),
+    invert: (r: Float64Array) => solveFactored(team, factor, r),
+  };
+  return solveGeneral(team, { ...system, isGeneral: true }, maps, effort);
+}
+
+/** With the system's own factor. No iterations are reported, though a few may make up for single precision or raised pivots. */
+export async function solveDirectly(team: Team, system: System, factor: Factor): Promise<Solution> {
+  const isSingle = factor.analysis.size === 4;
+  if (system.constraints || factor.analysis.sides === 2) {
+    const effort = { maxIterations: isSingle ? MOST_SWEEPS : 8 * MOST_SWEEPS, isImpatient: isSingle };
+    return { ...(await solveNearby(team, system, factor, effort)), iterations: 0 };
+  }
+  const operator = bindOperator(system.matrix);
+  return refine(system, {
+    residualOf: (x, b) => residualOf(team, operator, x, b),
+    correct: async (r, target) => ({
+      x: await (isSingle
+        ? polish(team, operator, factor, r, target, system)
+        : solveFactored(team, factor, r)),
+      iterations: 0,
+    }),
+  });
 }

@@ -3,12 +3,14 @@ import { pause, pauseIsDue, type Team } from '../parallel/team.js';
 import { addMultiple, dot, normOf, scale } from '../vector.js';
 
 /** For a residual r: a direction z that nearly solves A z = r, and its image A z. Both are new arrays. */
-export type Search = (r: Float64Array) => Promise<{ direction: Float64Array; image: Float64Array }>;
+export type Search = (r: Float64Array) => Promise<[direction: Float64Array, image: Float64Array]>;
 
 export interface Limits {
   /** The norm of the residual at which to stop. */
   readonly target: number;
   readonly maxIterations: number;
+  /** Gives up as soon as the rate so far would need twice the iterations that are allowed. */
+  readonly isImpatient?: boolean;
 }
 
 const RESTART = 40;
@@ -90,22 +92,26 @@ export async function gmres(
   team: Team,
   search: Search,
   b: Float64Array,
-  { target, maxIterations }: Limits,
-): Promise<{ x: Float64Array; iterations: number }> {
+  { target, maxIterations, isImpatient }: Limits,
+): Promise<{ x: Float64Array; iterations: number; isHopeless: boolean }> {
   const [x, initial] = [new Float64Array(b.length), normOf(b)];
-  let iterations = 0;
+  let [iterations, isHopeless] = [0, false];
   for (let r: Float64Array = b.slice(); ; ) {
     const arnoldi = new Arnoldi(r);
     const start = arnoldi.residual;
     while (arnoldi.size < RESTART && arnoldi.residual > target && iterations < maxIterations) {
-      team.progress(Math.log(initial / arnoldi.residual) / Math.log(initial / target));
-      const { direction, image } = await search(arnoldi.basis[arnoldi.size]);
+      const done = Math.log(initial / arnoldi.residual) / Math.log(initial / target);
+      isHopeless =
+        isImpatient === true && 8 * iterations > maxIterations + 16 && iterations > 2 * done * maxIterations;
+      if (isHopeless) break;
+      team.progress(done);
+      const [direction, image] = await search(arnoldi.basis[arnoldi.size]);
       iterations++;
       if (!arnoldi.extend(direction, image)) break;
       if (pauseIsDue()) await pause(team);
     }
     arnoldi.advance(x);
-    if (arnoldi.size < RESTART || arnoldi.residual > STAGNATION * start) return { x, iterations };
+    if (arnoldi.size < RESTART || arnoldi.residual > STAGNATION * start) return { x, iterations, isHopeless };
     r = arnoldi.remainder();
   }
 }

@@ -23,14 +23,18 @@ export interface Operator {
   readonly runs: readonly RowRun[];
 }
 
-/** A block that was read from the cache has to be moved into an arena first. */
-function resident(block: RowBlock, columnCount: number): [RowBlock, Arena] {
+const moved = new WeakMap<RowBlock, RowBlock>();
+
+/** A block that was read from the cache has to be moved into an arena first. That is done once. */
+function resident(original: RowBlock, columnCount: number): [RowBlock, Arena] {
+  const block = moved.get(original) ?? original;
   const arena = Arena.of(block.values);
   if (arena) return [block, arena];
   const copy = allocateBlock(block.firstRow, rowsIn(block), block.values.length, columnCount);
   copy.starts.set(block.starts);
   copy.columns.set(block.columns);
   copy.values.set(block.values);
+  moved.set(original, copy);
   return resident(copy, columnCount);
 }
 
@@ -131,6 +135,10 @@ export async function multiplyWith(
 }
 
 const productTask = defineTask('product', (operator: Operator) => ({ multiply: productStep(operator) }));
+
+/** A x */
+export const productOf = (team: Team, operator: Operator, x: Float64Array): Promise<Float64Array> =>
+  inParallel(team, productTask, operator, (loop) => multiplyWith(loop, operator, x));
 
 /** b - A x */
 export function residualOf(

@@ -25,7 +25,9 @@ function denseRate(size: 4 | 8): number {
   const update = arena.allocate(size * border * border);
   return (
     (1e-9 * pivots * border * border) /
-    bestSeconds(() => arena.kernels.updateRows(size, update, addressOf(panel), stride, pivots, 0, border))
+    bestSeconds(() =>
+      arena.kernels.updateRows(size, update, addressOf(panel), addressOf(panel), stride, pivots, 0, border),
+    )
   );
 }
 

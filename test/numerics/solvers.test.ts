@@ -2,14 +2,17 @@
 import { expect, test } from 'vitest';
 import { sharedCopy, sharedFloat64 } from '../../numerics/parallel/shared.js';
 import type { Team } from '../../numerics/parallel/team.js';
-import { factorise } from '../../numerics/sparse/cholesky/factorise.js';
-import { scheduleFronts } from '../../numerics/sparse/cholesky/schedule.js';
-import { solveFactored } from '../../numerics/sparse/cholesky/sweeps.js';
-import { planFactor, solveDirectly } from '../../numerics/sparse/direct.js';
+import { factorise } from '../../numerics/sparse/multifrontal/factorise.js';
+import { scheduleFronts } from '../../numerics/sparse/multifrontal/schedule.js';
+import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
+import { factorPinned, planOf, solveDirectly } from '../../numerics/sparse/direct.js';
 import { DenseAdder } from '../../numerics/sparse/matrix.js';
 import { zeroMatrix } from '../../numerics/sparse/pattern.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
-import { type System, solveIteratively } from '../../numerics/sparse/solve.js';
+import { solveIteratively } from '../../numerics/sparse/iterative.js';
+import { analyse } from '../../numerics/sparse/multifrontal/analysis.js';
+import { residenceOf } from '../../numerics/sparse/multifrontal/factor.js';
+import type { System } from '../../numerics/sparse/refine.js';
 import { largest } from '../../numerics/vector.js';
 
 const team: Team = { threads: 2, signal: new AbortController().signal, progress: () => {} };
@@ -59,13 +62,14 @@ test.each([
   'a factor of %i bytes a number is exact to its round-off, in one arena or many',
   async (size, limit) => {
     const { matrix, right } = await gridSystem(0.01, 20_000);
-    const analysis = { ...(await planFactor(team, matrix, sharedCopy(points))).analysis, size };
+    const analysis = { ...(await analyse(team, matrix, sharedCopy(points))), size };
     const schedule = scheduleFronts(analysis);
     expect(schedule.jobs.some(({ isShared }) => isShared)).toBe(true);
-    const system = { matrix, shifts: sharedFloat64(SIZE), scales: sharedFloat64(SIZE).fill(0.3) };
+    const scales = sharedFloat64(SIZE).fill(0.3);
+    const system = { matrix, shifts: sharedFloat64(SIZE), scales: { rows: scales, columns: scales } };
     for (const arenaBytes of [2 ** 30, 2 ** 20]) {
       const factor = await factorise(team, system, analysis, schedule, arenaBytes);
-      expect((factor?.memories.length ?? 0) > 1).toBe(arenaBytes < 2 ** 30);
+      expect(factor && residenceOf(factor).memories.length > 1).toBe(arenaBytes < 2 ** 30);
       expect(factor && errorOf(await solveFactored(team, factor, right))).toBeLessThan(limit);
     }
   },
@@ -82,8 +86,9 @@ test('a guess saves iterations, and a useless one costs none', async () => {
 
 test('a pinned unknown makes a singular system solvable, and an indefinite one is noticed', async () => {
   const singular = await gridSystem(0);
-  const plan = await planFactor(team, singular.matrix, sharedCopy(points));
-  const solution = await solveDirectly(team, singular, plan, [0]);
+  const plan = planOf(await analyse(team, singular.matrix, sharedCopy(points)));
+  const factor = await factorPinned(team, singular, plan, [0]);
+  const solution = factor && (await solveDirectly(team, singular, factor));
   expect(solution && errorOf(solution.x)).toBeLessThan(1e-10);
-  expect(await solveDirectly(team, await gridSystem(-0.5), plan, [])).toBeUndefined();
+  expect(await factorPinned(team, await gridSystem(-0.5), plan, [])).toBeUndefined();
 });

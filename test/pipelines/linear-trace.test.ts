@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { run } from '../../index.js';
 import type { Matrix, Vector } from '../../nodes/assembly/layout.js';
-import { consistentLoad } from '../../nodes/solve/linear.js';
+import { consistentLoad } from '../../nodes/solve/means.js';
 import type { Field } from '../../nodes/space/space.js';
 import { sumOf } from '../../numerics/vector.js';
 import { entriesOf, times, traced } from '../fixtures/graphs.js';
@@ -67,6 +67,6 @@ test('the matrix is symmetric with the constants and the level set in its kernel
   expect(Math.max(...entries.values())).toBeGreaterThan(0.1);
   for (const vector of [phi.values.map(() => 1), phi.values])
     expect(Math.max(...times(matrix, vector).map(Math.abs))).toBeLessThan(1e-12);
-  const { right } = consistentLoad(load, new Int32Array(load.values.length), weights.values, () => {});
+  const { right } = consistentLoad(load, new Int32Array(load.values.length), weights.values);
   expect(Math.abs(sumOf(right))).toBeLessThan(1e-12);
 });

@@ -1,6 +1,8 @@
-// A front of the multifrontal Cholesky factorisation has `pivots` unknowns to eliminate and a border.
+// A front of the multifrontal factorisation has `pivots` unknowns to eliminate and a border.
 // Its panel holds the first `pivots` columns of every row, `stride` bytes apart. Its update holds
 // the border's lower triangle, packed by rows. All numbers are of type T, which is f32 or f64.
+// For LU it has a second panel and update, which hold the same of its transpose. `other` is the panel that the
+// present one is multiplied with: for Cholesky, itself.
 import { addMultiple, innerProduct, multiplyAdd } from './dense';
 
 /** Blocks of 48×256 numbers stay in the cache while rows stream past them. */
@@ -8,7 +10,7 @@ const BLOCK_COLUMNS = 48;
 const BLOCK_DEPTH = 256;
 const NO_DIAGONAL = 1 << 29;
 
-function entry<T>(panel: usize, stride: usize, row: i32, column: i32): usize {
+export function entry<T>(panel: usize, stride: usize, row: i32, column: i32): usize {
   return panel + (row as usize) * stride + (column as usize) * sizeof<T>();
 }
 
@@ -16,17 +18,18 @@ function packedRow<T>(triangle: usize, row: i32): usize {
   return triangle + (row as usize) * ((row + 1) as usize) * (sizeof<T>() / 2);
 }
 
-function get<T>(row: usize, index: i32): T {
+export function get<T>(row: usize, index: i32): T {
   return load<T>(row + (index as usize) * sizeof<T>());
 }
 
-function set<T>(row: usize, index: i32, value: T): void {
+export function set<T>(row: usize, index: i32, value: T): void {
   store<T>(row + (index as usize) * sizeof<T>(), value);
 }
 
 /** Subtracts from the given rows and columns what the finished columns `from` to `to` contribute. */
-function subtractColumns<T>(
+export function subtractColumns<T>(
   panel: usize,
+  other: usize,
   stride: usize,
   row: i32,
   rows: i32,
@@ -42,12 +45,12 @@ function subtractColumns<T>(
       0,
       entry<T>(panel, stride, row, k),
       stride,
-      entry<T>(panel, stride, column, k),
+      entry<T>(other, stride, column, k),
       stride,
       rows,
       columns,
       min(BLOCK_DEPTH, to - k),
-      row > column ? NO_DIAGONAL : 0,
+      row > column || other !== panel ? NO_DIAGONAL : 0,
       -1,
     );
   }
@@ -61,15 +64,16 @@ function reduced<T>(row: usize, other: usize, j: i32): f64 {
 }
 
 /** Forward substitution in up to four columns, for the rows `from` to `to` below them. */
-function solveStrip<T extends number>(
+export function solveStrip<T extends number>(
   panel: usize,
+  other: usize,
   stride: usize,
   from: i32,
   to: i32,
   column: i32,
   width: i32,
 ): void {
-  const l0 = entry<T>(panel, stride, column, column);
+  const l0 = entry<T>(other, stride, column, column);
   if (width < 4) {
     for (let i = from; i < to; i++) {
       const row = entry<T>(panel, stride, i, column);
@@ -101,18 +105,18 @@ function solveStrip<T extends number>(
  * receives the reciprocals of L's. Returns 0 if a pivot is not positive.
  */
 export function factorBlock<T extends number>(panel: usize, stride: usize, from: i32, to: i32): i32 {
-  subtractColumns<T>(panel, stride, from, to - from, from, to - from, 0, from);
+  subtractColumns<T>(panel, panel, stride, from, to - from, from, to - from, 0, from);
   for (let column = from; column < to; column += 4) {
     const end = min(column + 4, to);
-    subtractColumns<T>(panel, stride, column, to - column, column, end - column, from, column);
+    subtractColumns<T>(panel, panel, stride, column, to - column, column, end - column, from, column);
     for (let i = column; i < end; i++) {
-      solveStrip<T>(panel, stride, i, i + 1, column, i - column);
+      solveStrip<T>(panel, panel, stride, i, i + 1, column, i - column);
       const row = entry<T>(panel, stride, i, column);
       const pivot = reduced<T>(row, row, i - column);
       if (!(pivot > 0)) return 0;
       set<T>(row, i - column, (1.0 / Math.sqrt(pivot)) as T);
     }
-    solveStrip<T>(panel, stride, end, to, column, end - column);
+    solveStrip<T>(panel, panel, stride, end, to, column, end - column);
   }
   return 1;
 }
@@ -120,6 +124,7 @@ export function factorBlock<T extends number>(panel: usize, stride: usize, from:
 /** Finishes the columns `from` to `to` of rows below them, given the factorised diagonal blocks. */
 export function solveRows<T extends number>(
   panel: usize,
+  other: usize,
   stride: usize,
   firstRow: i32,
   endRow: i32,
@@ -129,19 +134,20 @@ export function solveRows<T extends number>(
   const rows = endRow - firstRow;
   for (let block = from; block < to; block += BLOCK_COLUMNS) {
     const blockEnd = min(block + BLOCK_COLUMNS, to);
-    subtractColumns<T>(panel, stride, firstRow, rows, block, blockEnd - block, 0, block);
+    subtractColumns<T>(panel, other, stride, firstRow, rows, block, blockEnd - block, 0, block);
     for (let column = block; column < blockEnd; column += 4) {
       const width = min(4, blockEnd - column);
-      subtractColumns<T>(panel, stride, firstRow, rows, column, width, block, column);
-      solveStrip<T>(panel, stride, firstRow, endRow, column, width);
+      subtractColumns<T>(panel, other, stride, firstRow, rows, column, width, block, column);
+      solveStrip<T>(panel, other, stride, firstRow, endRow, column, width);
     }
   }
 }
 
-/** update -= L Lᵀ in the border's rows `from` to `to`, where L is the panel's border part. */
+/** update -= panel·otherᵀ in the border's rows `from` to `to`. */
 export function updateRows<T>(
   update: usize,
   panel: usize,
+  other: usize,
   stride: usize,
   pivots: i32,
   from: i32,
@@ -156,7 +162,7 @@ export function updateRows<T>(
         sizeof<T>(),
         entry<T>(panel, stride, pivots + row, k),
         stride,
-        entry<T>(panel, stride, pivots + column, k),
+        entry<T>(other, stride, pivots + column, k),
         stride,
         to - row,
         min(BLOCK_COLUMNS, to - column),

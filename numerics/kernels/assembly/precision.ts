@@ -1,5 +1,6 @@
-// The kernels of front.ts, for numbers of `size` bytes. WebAssembly cannot export a generic function.
+// The kernels of front.ts and pivoting.ts, for numbers of `size` bytes. WebAssembly cannot export a generic function.
 import * as front from './front';
+import * as pivoting from './pivoting';
 
 export function factorBlock(size: i32, panel: usize, stride: usize, from: i32, to: i32): i32 {
   return size === 4
@@ -16,21 +17,22 @@ export function solveRows(
   from: i32,
   to: i32,
 ): void {
-  if (size === 4) front.solveRows<f32>(panel, stride, firstRow, endRow, from, to);
-  else front.solveRows<f64>(panel, stride, firstRow, endRow, from, to);
+  if (size === 4) front.solveRows<f32>(panel, panel, stride, firstRow, endRow, from, to);
+  else front.solveRows<f64>(panel, panel, stride, firstRow, endRow, from, to);
 }
 
 export function updateRows(
   size: i32,
   update: usize,
   panel: usize,
+  other: usize,
   stride: usize,
   pivots: i32,
   from: i32,
   to: i32,
 ): void {
-  if (size === 4) front.updateRows<f32>(update, panel, stride, pivots, from, to);
-  else front.updateRows<f64>(update, panel, stride, pivots, from, to);
+  if (size === 4) front.updateRows<f32>(update, panel, other, stride, pivots, from, to);
+  else front.updateRows<f64>(update, panel, other, stride, pivots, from, to);
 }
 
 export function clearRows(
@@ -75,4 +77,74 @@ export function sweepForward(size: i32, packed: usize, pivots: i32, rows: i32, x
 export function sweepBackward(size: i32, packed: usize, pivots: i32, rows: i32, x: usize): void {
   if (size === 4) front.sweepBackward<f32>(packed, pivots, rows, x);
   else front.sweepBackward<f64>(packed, pivots, rows, x);
+}
+
+export function squareRows(
+  size: i32,
+  lower: usize,
+  upper: usize,
+  stride: usize,
+  pivots: i32,
+  from: i32,
+  to: i32,
+): void {
+  if (size === 4) pivoting.squareRows<f32>(lower, upper, stride, pivots, from, to);
+  else pivoting.squareRows<f64>(lower, upper, stride, pivots, from, to);
+}
+
+export function reduceRows(
+  size: i32,
+  lower: usize,
+  upper: usize,
+  stride: usize,
+  firstRow: i32,
+  endRow: i32,
+  from: i32,
+  to: i32,
+): void {
+  if (size === 4) pivoting.reduceRows<f32>(lower, upper, stride, firstRow, endRow, from, to);
+  else pivoting.reduceRows<f64>(lower, upper, stride, firstRow, endRow, from, to);
+}
+
+export function pivotColumns(
+  size: i32,
+  lower: usize,
+  upper: usize,
+  stride: usize,
+  pivots: i32,
+  from: i32,
+  to: i32,
+  swaps: usize,
+  tiny: f64,
+): void {
+  if (size === 4) pivoting.pivotColumns<f32>(lower, upper, stride, pivots, from, to, swaps, tiny);
+  else pivoting.pivotColumns<f64>(lower, upper, stride, pivots, from, to, swaps, tiny);
+}
+
+export function solveUpperRows(
+  size: i32,
+  lower: usize,
+  upper: usize,
+  stride: usize,
+  firstRow: i32,
+  endRow: i32,
+  from: i32,
+  to: i32,
+): void {
+  if (size === 4) pivoting.solveUpperRows<f32>(lower, upper, stride, firstRow, endRow, from, to);
+  else pivoting.solveUpperRows<f64>(lower, upper, stride, firstRow, endRow, from, to);
+}
+
+export function solveBorderRows(
+  size: i32,
+  lower: usize,
+  upper: usize,
+  stride: usize,
+  pivots: i32,
+  firstRow: i32,
+  endRow: i32,
+  swaps: usize,
+): void {
+  if (size === 4) pivoting.solveBorderRows<f32>(lower, upper, stride, pivots, firstRow, endRow, swaps);
+  else pivoting.solveBorderRows<f64>(lower, upper, stride, pivots, firstRow, endRow, swaps);
 }

@@ -7,6 +7,7 @@ import { type RowSummary, summariseRows } from '../row-summary.js';
 import { smoothedAggregation } from './aggregation.js';
 import { type Colours, colourRuns } from './colours.js';
 import { galerkin } from './galerkin.js';
+import { coarseKinds, withinKinds } from './kinds.js';
 import { rowProduct, type Transfer, transposed } from './transfer.js';
 
 export interface Level extends Colours {
@@ -18,19 +19,39 @@ export interface Level extends Colours {
   readonly restriction?: Transfer;
 }
 
+export interface Coarsening {
+  /** If the unknowns have a degree above 1: the prolongation from that degree. */
+  readonly linear?: Transfer;
+  /** The unknowns of each node, which follow each other. */
+  readonly components?: number;
+}
+
+async function aggregated(
+  team: Team,
+  matrix: SparseMatrix,
+  summary: RowSummary,
+  kinds: Int32Array | undefined,
+): Promise<Transfer> {
+  if (kinds === undefined) return smoothedAggregation(team, matrix, summary);
+  const apart = await withinKinds(team, matrix, kinds);
+  return smoothedAggregation(team, apart, await summariseRows(team, apart));
+}
+
 const SMALLEST = 8;
 /** A diagonal entry this small, beside the fine ones that it came from, belongs to a constant in the kernel. */
 const ROUND_OFF = 1e-13;
 
-/** `first` is the prolongation from degree 1, if the matrix has a higher one. Returns nothing if a level shows that it is indefinite. */
+/** Returns nothing if a level shows that the matrix is indefinite. */
 export async function buildHierarchy(
   team: Team,
   operator: Operator,
   matrix: SparseMatrix,
   summary: RowSummary,
-  first?: Transfer,
+  { linear, components = 1 }: Coarsening,
 ): Promise<Level[] | undefined> {
   const levels: Level[] = [];
+  let kinds: Int32Array | undefined =
+    components > 1 ? new Int32Array(matrix.rowCount).map((_, i) => i % components) : undefined;
   for (let level = { operator, matrix, summary, sizes: summary.absoluteSums }; ; ) {
     const { rowCount } = level.matrix;
     const { diagonal } = level.summary;
@@ -46,14 +67,14 @@ export async function buildHierarchy(
     const prolongation =
       rowCount <= SMALLEST
         ? undefined
-        : levels.length === 0 && first
-          ? first
-          : await smoothedAggregation(team, level.matrix, level.summary);
+        : levels.length === 0 && linear
+          ? linear
+          : await aggregated(team, level.matrix, level.summary, kinds);
     if (prolongation === undefined || prolongation.columnCount === 0) return [...levels, own];
     const restriction = await transposed(team, prolongation);
     levels.push({ ...own, prolongation, restriction });
     const coarse = await galerkin(team, level.matrix, prolongation, restriction);
-
+    kinds &&= coarseKinds(restriction, kinds);
     level = {
       operator: bindOperator(coarse),
       matrix: coarse,

@@ -13,6 +13,8 @@ import { type Groups, groupRows } from './groups.js';
 export interface Analysis {
   /** Of a number of the factor: 4 in single precision, 8 in double. */
   readonly size: 4 | 8;
+  /** The triangles that are stored: L for Cholesky, or L and Uᵀ, which have the same structure. */
+  readonly sides: 1 | 2;
   readonly frontCount: number;
   readonly rowAt: Int32Array;
   readonly positionOf: Int32Array;
@@ -47,7 +49,7 @@ export function entriesOf(analysis: Analysis, front: number): number {
 
 export function flopsOf(analysis: Analysis, front: number): number {
   const [p, b] = [pivotsOf(analysis, front), borderOf(analysis, front)];
-  return (p * p * p) / 3 + p * p * b + p * b * b;
+  return analysis.sides * ((p * p * p) / 3 + p * p * b + p * b * b);
 }
 
 export function totalOf(analysis: Analysis, measure: (analysis: Analysis, front: number) => number): number {
@@ -176,6 +178,7 @@ export async function analyse(team: Team, matrix: SparseMatrix, points: Float64A
   const pivotStarts = sharedCopy(tree.groupStarts.map((place) => firstPositions[place]));
   return {
     size: 8,
+    sides: 1,
     frontCount,
     rowAt,
     positionOf,

@@ -31,14 +31,20 @@ export function panelBytes(analysis: Analysis, front: number): number {
   return aligned(panelStride(analysis, pivots) * (pivots + borderOf(analysis, front)));
 }
 
-export const updateBytes = (analysis: Analysis, front: number): number =>
+export const triangleBytes = (analysis: Analysis, front: number): number =>
   aligned(analysis.size * triangleSize(borderOf(analysis, front)));
 
-/** The panel, then for each child the list of its rows' places in the front. */
+export const updateBytes = (analysis: Analysis, front: number): number =>
+  analysis.sides * triangleBytes(analysis, front);
+
+export const swapBytes = (analysis: Analysis, front: number): number =>
+  analysis.sides === 1 ? 0 : aligned(4 * pivotsOf(analysis, front));
+
+/** The panel of each side, then for each child the list of its rows' places in the front, then the exchanges of rows. */
 export const frontBytes = (analysis: Analysis, front: number): number =>
   childrenOf(analysis, front).reduce(
     (bytes, child) => bytes + aligned(4 * borderOf(analysis, child)),
-    panelBytes(analysis, front),
+    analysis.sides * panelBytes(analysis, front) + swapBytes(analysis, front),
   );
 
 /** First-fit allocation, on paper. */

@@ -1,13 +1,13 @@
-/** Solves L Lᵀ x = b. Subtrees sweep in parallel, and the few fronts above them in turn. */
+/** Solves L U x = b, or its transpose. Subtrees sweep in parallel, and the few fronts above them in turn. */
 import { Arena, addressOf } from '../../kernels/arena.js';
 import { sharedCopy, sharedFloat64 } from '../../parallel/shared.js';
 import { defineTask } from '../../parallel/task.js';
 import { inParallel, type Team } from '../../parallel/team.js';
 import { borderOf, entriesOf, pivotsOf } from './analysis.js';
-import type { Factor } from './factor.js';
+import { type Factor, type Residence, residenceOf } from './factor.js';
 
-interface SweepData {
-  readonly factor: Factor;
+interface SweepData extends Residence, Pick<Factor, 'analysis' | 'swaps'> {
+  readonly isTransposed: boolean;
   /** The pieces, subtrees first. */
   readonly sequence: readonly number[];
   /** The numbers in a row: 1 for a vector, or those of a bundle. */
@@ -68,23 +68,41 @@ function takeUp(
   }
 }
 
-const sweepTask = defineTask('sweeps', ({ factor, sequence, width, x, spills }: SweepData) => {
-  const { analysis, memories, pieces } = factor;
+/** Makes a front's exchanges of rows in its vector, or with a step of -1 undoes them. */
+function exchange(
+  vector: Float64Array,
+  swaps: Int32Array,
+  start: number,
+  pivots: number,
+  step: 1 | -1,
+): void {
+  for (let j = step > 0 ? 0 : pivots - 1; j >= 0 && j < pivots; j += step) {
+    const held = vector[j];
+    vector[j] = vector[swaps[start + j]];
+    vector[swaps[start + j]] = held;
+  }
+}
+
+const sweepTask = defineTask('sweeps', (data: SweepData) => {
+  const { analysis, memories, pieces, swaps, isTransposed, sequence, width, x, spills } = data;
+  const isPivoted = analysis.sides === 2;
+  const [forwardSide, backwardSide] = [Number(isPivoted && isTransposed), Number(isPivoted && !isTransposed)];
   const { size, pivotStarts, borderStarts, borders } = analysis;
   const kernels = memories.map((memory) => Arena.kernelsOn(memory));
   /** This thread's sums for later positions. Zero between pieces. */
   const pending = new Float64Array(x.length);
   return {
     forward(chunk: number, args: Float64Array): void {
-      const { first, last, arena, values, vector } = pieces[sequence[args[0] + chunk]];
+      const { first, last, arena, sides, vector } = pieces[sequence[args[0] + chunk]];
       for (
-        let front = first, packed = addressOf(values);
+        let front = first, packed = addressOf(sides[forwardSide]);
         front <= last;
         packed += size * entriesOf(analysis, front++)
       ) {
         const pivots = pivotsOf(analysis, front);
         const rows = pivots + borderOf(analysis, front);
         takeUp(vector, x, pending, width * pivotStarts[front], width * pivots);
+        if (backwardSide === 1) exchange(vector, swaps, pivotStarts[front], pivots, 1);
         vector.fill(0, width * pivots, width * rows);
         if (width === 1) kernels[arena].sweepForward(size, packed, pivots, rows, addressOf(vector));
         else kernels[arena].sweepBundleForward(packed, pivots, rows, addressOf(vector));
@@ -95,7 +113,8 @@ const sweepTask = defineTask('sweeps', ({ factor, sequence, width, x, spills }: 
       clear(width, pending, borders, borderStarts[last], borderStarts[last + 1]);
     },
     backward(chunk: number, args: Float64Array): void {
-      const { first, last, arena, values, vector } = pieces[sequence[args[0] + chunk]];
+      const { first, last, arena, sides, vector } = pieces[sequence[args[0] + chunk]];
+      const values = sides[backwardSide];
       for (let front = last, packed = addressOf(values) + values.byteLength; front >= first; front--) {
         const pivots = pivotsOf(analysis, front);
         packed -= size * entriesOf(analysis, front);
@@ -104,6 +123,7 @@ const sweepTask = defineTask('sweeps', ({ factor, sequence, width, x, spills }: 
         const rows = pivots + borderOf(analysis, front);
         if (width === 1) kernels[arena].sweepBackward(size, packed, pivots, rows, addressOf(vector));
         else kernels[arena].sweepBundleBackward(packed, pivots, rows, addressOf(vector));
+        if (forwardSide === 1) exchange(vector, swaps, pivotStarts[front], pivots, -1);
         copy(x, width * pivotStarts[front], vector, 0, width * pivots);
       }
     },
@@ -116,21 +136,29 @@ function scaleRows(width: number, values: Float64Array, factors: Float64Array): 
   return values;
 }
 
-/** `b` is a vector or, if the factor is in double precision, a bundle. */
-export function solveFactored(team: Team, factor: Factor, b: Float64Array): Promise<Float64Array> {
-  const { analysis, scales, pieces } = factor;
+/** `b` is a vector or, for Cholesky in double precision, a bundle. */
+export function solveFactored(
+  team: Team,
+  factor: Factor,
+  b: Float64Array,
+  isTransposed = false,
+): Promise<Float64Array> {
+  const { analysis, scales, swaps } = factor;
+  const { memories, pieces } = residenceOf(factor);
   const { borders, borderStarts, rowAt, positionOf } = analysis;
-  const width = b.length / scales.length;
+  const [before, after] = isTransposed ? [scales.columns, scales.rows] : [scales.rows, scales.columns];
+  const width = b.length / rowAt.length;
   const indices = [...pieces.keys()];
   const subtrees = indices.filter((i) => !pieces[i].isShared);
   const sequence = [...subtrees, ...indices.filter((i) => pieces[i].isShared)];
   const [x, spills, scaled] = [
     sharedFloat64(b.length),
     sharedFloat64(width * borders.length),
-    scaleRows(width, sharedCopy(b), scales),
+    scaleRows(width, sharedCopy(b), before),
   ];
-  gather(width, x, 0, scaled, rowAt, 0, scales.length);
-  return inParallel(team, sweepTask, { factor, sequence, width, x, spills }, async (loop) => {
+  gather(width, x, 0, scaled, rowAt, 0, rowAt.length);
+  const data = { analysis, memories, pieces, swaps, isTransposed, sequence, width, x, spills };
+  return inParallel(team, sweepTask, data, async (loop) => {
     await loop('forward', subtrees.length, 0);
     for (let i = 0; i < sequence.length; i++) {
       if (i >= subtrees.length) await loop('forward', 1, i);
@@ -139,7 +167,7 @@ export function solveFactored(team: Team, factor: Factor, b: Float64Array): Prom
     }
     for (let i = sequence.length - 1; i >= subtrees.length; i--) await loop('backward', 1, i);
     await loop('backward', subtrees.length, 0);
-    gather(width, scaled, 0, x, positionOf, 0, scales.length);
-    return scaleRows(width, scaled, scales);
+    gather(width, scaled, 0, x, positionOf, 0, rowAt.length);
+    return scaleRows(width, scaled, after);
   });
 }

@@ -1,0 +1,104 @@
+/** The factorisations that a matrix may get, from the cheapest to the most robust. */
+import { Failure } from '../../graph/errors.js';
+import type { NodeContext } from '../../graph/node.js';
+import { sharedFloat64 } from '../../numerics/parallel/shared.js';
+import { type FactorPlan, factorPinned, planOf, singlePays } from '../../numerics/sparse/direct.js';
+import { entryCount } from '../../numerics/sparse/matrix.js';
+import { type Analysis, analyse } from '../../numerics/sparse/multifrontal/analysis.js';
+import type { Factor } from '../../numerics/sparse/multifrontal/factor.js';
+import type { RowSummary } from '../../numerics/sparse/row-summary.js';
+import { type Layout, type Matrix, unknownsOf } from '../assembly/layout.js';
+import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
+import { nodesPerCell } from '../space/space.js';
+import { INDEFINITE, type Solver } from './methods.js';
+
+const adviceFor = (solver: Solver): string =>
+  `, or set "solver" to "${solver === 'lu' ? 'gmres' : 'cg'}-multigrid"`;
+
+/** Nested dissection on a band of tetrahedra: a fit to the single-precision factor and its workspace on the torus, slightly low. */
+function likelyFactorBytes({ degree, components, corners }: Sketch, cells: number): number {
+  const unknowns = components * nodesPerCell(degree, corners) * cells;
+  return 4 * unknowns * components * (corners === 3 ? 4 : 1 + 3.6 * degree) * Math.log2(2 + cells);
+}
+
+/** Refuses in advance a factorisation that will not fit. */
+export function checkFactorMemory(matrix: Sketch, { solver }: { readonly solver: Solver }): void {
+  if (solver !== 'cholesky' && solver !== 'lu') return;
+  const needed = (cells: number): number =>
+    matrix.bytesPerCell * cells + (solver === 'lu' ? 2 : 1) * likelyFactorBytes(matrix, cells);
+  if (needed(matrix.mostCells) <= memoryLimit()) return;
+  const bytes = needed(matrix.likelyCells());
+  if (bytes > memoryLimit()) throw tooLarge(bytes, matrix.resolution, adviceFor(solver));
+}
+
+/** Three coordinates for each unknown. */
+export function pointsOf(layout: Layout): Float64Array {
+  const spaces = Object.values(layout);
+  if (spaces.length === 1 && spaces[0].components === 1) return spaces[0].points;
+  const all = sharedFloat64(3 * unknownsOf(layout));
+  let end = 0;
+  for (const { points, components, nodeCount } of spaces) {
+    for (let i = 0; i < nodeCount * components; i++) {
+      for (let axis = 0; axis < 3; axis++) all[end++] = points[3 * Math.floor(i / components) + axis];
+    }
+  }
+  return all;
+}
+
+export interface Factoring {
+  readonly solver: Solver;
+  readonly semidefinite: boolean;
+  readonly summary: RowSummary;
+  /** One unknown of each floating part. */
+  readonly pins: readonly number[];
+  /** That of an earlier matrix with the same pattern. */
+  readonly analysis?: Analysis;
+  /** Double precision comes first, if it fits. That pays if the factor is used many times. */
+  readonly isExact?: boolean;
+}
+
+/** A mixed system is indefinite by design, and a semidefinite one by rounding. */
+function reportIndefinite(
+  context: NodeContext,
+  { trial }: Matrix,
+  { solver, semidefinite }: Factoring,
+): void {
+  if (solver !== 'auto') throw new Failure(`${INDEFINITE}. Check those.`);
+  if (Object.keys(trial).length === 1 && !semidefinite)
+    context.warn(`${INDEFINITE}. The problem may be ill-posed.`);
+}
+
+/**
+ * Cholesky before LU, and single precision before double. `use` gets each factor, and returns nothing to ask for the
+ * next; one in double precision is the last. The result is nothing if "auto" runs out of memory first.
+ */
+export async function tryFactors<Result>(
+  context: NodeContext,
+  matrix: Matrix,
+  factoring: Factoring,
+  use: (factor: Factor) => Promise<Result | undefined>,
+): Promise<Result | undefined> {
+  const { solver, semidefinite, summary, pins, isExact } = factoring;
+  const { entries } = matrix;
+  const analysis = factoring.analysis ?? (await analyse(context, entries, pointsOf(matrix.trial)));
+  const held = 12 * entryCount(entries);
+  const attempt = async (plan: FactorPlan): Promise<Result | undefined> => {
+    const factor = await factorPinned(context, { matrix: entries, summary, semidefinite }, plan, pins);
+    return factor && use(factor);
+  };
+  for (const sides of matrix.isSymmetric && solver !== 'lu' ? ([1, 2] as const) : ([2] as const)) {
+    const double = planOf({ ...analysis, sides, size: 8 });
+    const fits = held + double.bytes <= memoryLimit();
+    const prefersSingle = singlePays(analysis) && !isExact && !(semidefinite && sides === 2);
+    const single = prefersSingle || !fits ? planOf({ ...analysis, sides, size: 4 }) : undefined;
+    const result =
+      (single && held + single.bytes <= memoryLimit() ? await attempt(single) : undefined) ??
+      (fits ? await attempt(double) : undefined);
+    if (result !== undefined || (!fits && solver === 'auto')) return result;
+    if (double.bytes === Infinity)
+      throw new Failure(`the factorisation is too large for the kernels. Lower "cells"${adviceFor(solver)}.`);
+    if (!fits) throw tooLarge(held + double.bytes, undefined, adviceFor(solver));
+    if (sides === 1) reportIndefinite(context, matrix, factoring);
+  }
+  return undefined;
+}

@@ -1,0 +1,78 @@
+/** The mean values by which a singular system gets one solution. */
+import { SettingError } from '../../graph/errors.js';
+import type { NodeContext } from '../../graph/node.js';
+import type { Team } from '../../numerics/parallel/team.js';
+import { assembleVector } from '../assembly/assembler.js';
+import type { Layout, Vector } from '../assembly/layout.js';
+import type { Geometry } from '../geometry/geometry.js';
+import { isRefined } from '../mesh/background.js';
+import { cellCountOf, requireMesh } from '../mesh/mesh.js';
+import { type Parts, partMeans, partSums, subtractByPart } from './floating.js';
+
+export const digits = (value: number): string => String(Number(value.toPrecision(3)));
+
+/** The mesh's own error leaves a source a mean of the order of h², so only a larger one is worth a warning. */
+export function warnOfMeans(
+  load: Vector,
+  parts: Parts,
+  weights: Float64Array,
+  means: Float64Array,
+  warn: NodeContext['warn'],
+): void {
+  const sizes = partMeans(parts, (i) => Math.abs(load.values[i]), weights);
+  const shares = partSums(parts, () => 1 / parts.length);
+  const [{ mesh, degree }] = Object.values(load.test);
+  // A refined mesh is coarse in places, or its source singular.
+  const least = isRefined(mesh.background) ? 2e-3 : 1e-5;
+  const tolerable = (part: number): number =>
+    Math.min(0.05, Math.max(least, (degree === 1 ? 20 : 2) / (shares[part] * cellCountOf(mesh))));
+  const large = means.filter((mean, part) => Math.abs(mean) > tolerable(part) * sizes[part]);
+  if (large.length > 0) {
+    const where = means.length > 1 ? ' on each component' : '';
+    const list = Array.from(large.subarray(0, 8), digits).join(', ');
+    warn(
+      `with no reaction, a solution exists only if the source has mean zero${where}. Its mean, ${list}, was removed.`,
+    );
+  }
+}
+
+/** For a symmetric matrix: the load less its mean on each floating part, without which no solution exists. */
+export function consistentLoad(
+  load: Vector,
+  parts: Parts,
+  weights: Float64Array,
+): { right: Float64Array; means: Float64Array } {
+  const right = load.values.slice();
+  const means = partMeans(parts, (i) => right[i], weights);
+  // The second round removes the round-off of the first, which is all that is left of a constant source.
+  subtractByPart(right, parts, means, (i) => weights[i]);
+  subtractByPart(
+    right,
+    parts,
+    partMeans(parts, (i) => right[i], weights),
+    (i) => weights[i],
+  );
+  return { right, means };
+}
+
+const known = new WeakMap<Layout, { readonly on: WeakRef<Geometry>; readonly weights: Float64Array }>();
+
+/** The integral of each basis function over the surface. */
+export async function meanWeights(team: Team, test: Layout, on: Geometry | undefined): Promise<Float64Array> {
+  if (on === undefined)
+    throw new SettingError(
+      ['matrix'],
+      'it maps constants to zero, so the solution is not unique. Give this node the surface, as "on".',
+    );
+  const earlier = known.get(test);
+  if (earlier?.on.deref() === on) return earlier.weights;
+  const spaces = Object.values(test);
+  requireMesh(on.mesh, spaces[0].mesh, ['matrix']);
+  const form = spaces.flatMap(({ components }, i) =>
+    Array.from({ length: components }, (_, c) => `v${i}${components > 1 ? `[${c}]` : ''} * ds`),
+  );
+  const named = Object.fromEntries(spaces.map((space, i) => [`v${i}`, space]));
+  const { values: weights } = await assembleVector(team, { on, test: named, definitions: {} }, form);
+  known.set(test, { on: new WeakRef(on), weights });
+  return weights;
+}

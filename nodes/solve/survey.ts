@@ -1,0 +1,41 @@
+/** What a solve needs to know of a matrix. It is found once, however many steps of a loop use that matrix. */
+import { SettingError } from '../../graph/errors.js';
+import type { Team } from '../../numerics/parallel/team.js';
+import { transposedProduct } from '../../numerics/sparse/asymmetry.js';
+import type { SparseMatrix } from '../../numerics/sparse/matrix.js';
+import { type RowSummary, summariseRows } from '../../numerics/sparse/row-summary.js';
+import { type Matrix, sameSpaces } from '../assembly/layout.js';
+import { floatingParts, type Parts } from './floating.js';
+
+export interface Survey {
+  readonly summary: RowSummary;
+  /** Where constants are in the kernel of the matrix, or of its transpose. */
+  readonly floating: Parts;
+  readonly isDoubtful: boolean;
+}
+
+const surveys = new WeakMap<SparseMatrix, Survey>();
+
+/** Refuses a matrix that is not square, or zero. */
+export async function surveyOf(team: Team, { test, trial, entries, isSymmetric }: Matrix): Promise<Survey> {
+  const known = surveys.get(entries);
+  if (known) return known;
+  if (!sameSpaces(test, trial))
+    throw new SettingError(
+      ['matrix'],
+      'its trial and test spaces differ, so it is not square. Use the same ones.',
+    );
+  const summary = await summariseRows(team, entries);
+  if (summary.absoluteSums.every((sum) => sum === 0))
+    throw new SettingError(
+      ['matrix'],
+      'all its entries are zero. Check its coefficients, such as "diffusion".',
+    );
+  const columnSums = isSymmetric
+    ? undefined
+    : await transposedProduct(team, entries, new Float64Array(entries.rowCount).fill(1));
+  const { parts, isDoubtful } = await floatingParts(team, entries, summary, columnSums);
+  const survey = { summary, floating: parts, isDoubtful };
+  surveys.set(entries, survey);
+  return survey;
+}
