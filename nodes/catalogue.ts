@@ -41,8 +41,10 @@ import { viewNode } from './output/view.js';
 import { vtuNode } from './output/vtu.js';
 import { shapeAtNode, shapeNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
+import { conditionNode } from './solve/condition.js';
 import { eigenNode } from './solve/eigen.js';
 import { newtonNode } from './solve/newton.js';
+import { factorizeNode } from './solve/factorize.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { pickNode } from './space/pick.js';
@@ -88,6 +90,8 @@ export const catalogue: readonly NodeType[] = [
   vectorSumNode,
   solveNode,
   newtonNode,
+  factorizeNode,
+  conditionNode,
   eigenNode,
   integrateNode,
   maximumNode,
