@@ -82,7 +82,7 @@ function eliminateColumn<T extends number>(
   const top = entry<T>(lower, stride, j, j);
   const pivot = load<T>(top) as f64;
   const inverse = (1.0 / (abs(pivot) < tiny ? copysign(tiny, pivot) : pivot)) as T;
-  store<T>(top, 1 as T);
+  set<T>(top, 0, 1.0 as T);
   store<T>(entry<T>(upper, stride, j, j), inverse);
   transpose<T>(upper, lower, stride, j + 1, j + 1 + rest, j, j + 1);
   let row = top;
