@@ -19,10 +19,14 @@ async function overEdges(team: Team, sheet: Sheet, edit: (side: number) => boole
   return count;
 }
 
+/** The number of edges whose stretch exceeds `limit`. */
+export const countLong = (team: Team, sheet: Sheet, limit: number): Promise<number> =>
+  overEdges(team, sheet, (side) => sheet.stretch(sheet.cells[side], sheet.cells[next(side)]) > limit);
+
 /** The new vertices come last, and must be projected. */
 export async function splitLong(team: Team, sheet: Sheet): Promise<number> {
   const isLong = (side: number): boolean => sheet.stretch(sheet.cells[side], sheet.cells[next(side)]) > LONG;
-  const [most, old] = [await overEdges(team, sheet, isLong), sheet.vertexCount];
+  const [most, old] = [await countLong(team, sheet, LONG), sheet.vertexCount];
   if (most === 0) return 0;
   sheet.reserve(most);
   return overEdges(team, sheet, (side) => {

@@ -43,11 +43,12 @@ export class Field {
   readonly points: readonly Float64Array[];
   readonly values: Float64Array;
   readonly normals: readonly Float64Array[];
+  /** |∇φ| at the points. */
+  readonly slopes = new Float64Array(BATCH_POINTS);
   /** For points in the box, where the level set must have a value. */
   readonly sampler: Sampler;
   private readonly pointwise: Pointwise;
   private readonly tolerance: number;
-  private readonly slopes = new Float64Array(BATCH_POINTS);
   /** For each vertex that is on its way to the surface: its number, and its last step along the normal. */
   private readonly open = new Int32Array(BATCH_POINTS);
   private readonly steps = new Float64Array(BATCH_POINTS);

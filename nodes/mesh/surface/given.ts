@@ -4,7 +4,7 @@ import type { Solid } from '../../../numerics/sampled/distance.js';
 import type { Triangles } from '../../../numerics/sampled/normals.js';
 import { describePoint, type Shape } from '../../shape/shape.js';
 import { leavesBox } from './cover.js';
-import { type Defect, defectOf } from './manifold.js';
+import { type Defect, defectOf, topologyOf } from './manifold.js';
 
 const DEFECTS: Readonly<Record<Defect['kind'], string>> = {
   branching: 'is not a manifold: more than two triangles share an edge',
@@ -44,4 +44,20 @@ export function givenTriangles(shape: Shape): Triangles {
   if (outside >= 0)
     throw leavesBox(`near ${describePoint(tree.vertices.subarray(first, first + 3), shape.box)}`);
   return tree;
+}
+
+/** A sound file tells the topology that a new mesh must have. */
+export function compareTopology(shape: Shape, mesh: Triangles, warn: (message: string) => void): void {
+  const solid = solidIn(shape);
+  if (solid === undefined || solid.rule === 'winding' || defectOf(solid.tree)) return;
+  const [given, made] = [solid.tree, mesh]
+    .map(topologyOf)
+    .map(
+      ({ components, euler }) =>
+        `${components} ${components === 1 ? 'piece' : 'pieces'} and Euler characteristic ${euler}`,
+    );
+  if (given !== made)
+    warn(
+      `the file has ${given}, but the new mesh has ${made}. Some part is very small, thin or sharp, or lies outside "box". Set "remesh" to false to keep the file's triangles.`,
+    );
 }

@@ -1,4 +1,5 @@
 /** Whether triangles form an oriented surface. */
+import { DisjointSets } from '../../../numerics/disjoint-sets.js';
 import { PairTable } from '../../../numerics/pair-table.js';
 import type { Triangles } from '../../../numerics/sampled/normals.js';
 import { next, previous } from './layout.js';
@@ -61,4 +62,11 @@ export function defectOf({ vertices, cells }: Triangles): Defect | undefined {
   const [pinch, rim] = [pinchOf(cells, partners, vertices.length / 3), partners.indexOf(-1)];
   if (pinch >= 0) return { kind: 'pinched', point: between(pinch, pinch) };
   return rim < 0 ? undefined : { kind: 'rim', point: between(rim, next(rim)) };
+}
+
+/** Of a closed mesh in which each vertex is used. */
+export function topologyOf({ vertices, cells }: Triangles): { components: number; euler: number } {
+  const pieces = new DisjointSets(vertices.length / 3);
+  for (let side = 0; side < cells.length; side++) pieces.join(cells[side], cells[next(side)]);
+  return { components: pieces.label().count, euler: vertices.length / 3 - cells.length / 6 };
 }

@@ -8,7 +8,7 @@ import { freeMesh, vertexOf } from '../mesh.js';
 import { estimateCells } from '../sketch.js';
 import { Field } from './field.js';
 import { measure, ordered } from './finish.js';
-import { givenTriangles, solidIn } from './given.js';
+import { compareTopology, givenTriangles, solidIn } from './given.js';
 import { STRIDE } from './layout.js';
 import { remesh } from './remesh.js';
 
@@ -52,6 +52,7 @@ export const surfaceNode = builtin('mesh.surface', {
       context,
       isRemeshed ? await madeTriangles(context, shape, cells) : givenTriangles(shape),
     );
+    if (isRemeshed) compareTopology(shape, triangles, context.warn);
     const mesh = freeMesh(3, triangles.vertices, triangles.cells, shape.box);
     const { minAngle, sharpest, h } = await measure(context, mesh);
     if (minAngle < LEAST_ANGLE) {

@@ -4,7 +4,7 @@ import type { Field } from './field.js';
 import { NORMAL, next, previous, SIZE, STRIDE } from './layout.js';
 import type { Sheet } from './sheet.js';
 
-/** Moves a vertex in its tangent plane, to the mean of its neighbours. Each counts by its edge's length over the wanted one, over that. */
+/** Moves a vertex in its tangent plane, to the mean of its neighbours. Each counts by its edge's length over the wanted one. */
 function glide(sheet: Sheet, vertex: number): void {
   const { data, cells, partners } = sheet;
   const first = sheet.leaving[vertex];
@@ -20,7 +20,7 @@ function glide(sheet: Sheet, vertex: number): void {
     const dy = data[q + 1] - data[p + 1];
     const dz = data[q + 2] - data[p + 2];
     const size = data[p + SIZE] + data[q + SIZE];
-    const weight = Math.sqrt(dx * dx + dy * dy + dz * dz) / (size * size);
+    const weight = Math.sqrt(dx * dx + dy * dy + dz * dz) / size;
     x += weight * dx;
     y += weight * dy;
     z += weight * dz;

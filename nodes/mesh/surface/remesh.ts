@@ -3,9 +3,10 @@ import { SettingError } from '../../../graph/errors.js';
 import type { NodeContext } from '../../../graph/node.js';
 import { inSlices, type Team } from '../../../numerics/parallel/team.js';
 import { report } from '../findings.js';
+import { checkFolds, requireGradient, warnOfCrease } from './audit.js';
 import { contourOf } from './contour.js';
 import { coverOf, leavesBox } from './cover.js';
-import { collapseShort, flipEdges, splitLong } from './edits.js';
+import { collapseShort, countLong, flipEdges, splitLong } from './edits.js';
 import type { Field } from './field.js';
 import { STRIDE } from './layout.js';
 import { joinsOf } from './manifold.js';
@@ -51,11 +52,31 @@ async function worstOf(team: Team, sheet: Sheet): Promise<number> {
 async function round(team: Team, field: Field, sheet: Sheet): Promise<number> {
   const old = sheet.vertexCount;
   const splits = await splitLong(team, sheet);
-  await field.project(team, sheet.data, old, sheet.vertexCount);
+  await settle(team, field, sheet, old);
   const collapses = await collapseShort(team, sheet);
   await flipEdges(team, sheet, true);
   await relax(team, field, sheet, field.isRough ? 0.1 : -1);
   return (splits + collapses) / old;
+}
+
+/** Renews the sizes and edits the mesh, until the two agree. */
+async function adapt(
+  team: Team,
+  field: Field,
+  sheet: Sheet,
+  cells: number,
+  admit: (triangles: number) => void,
+): Promise<void> {
+  await collapseShort(team, sheet);
+  await relax(team, field, sheet, -1);
+  for (let count = 0, calm = 0; count < MOST_ROUNDS && calm < 3; count++) {
+    const held = await resize(team, field, sheet, cells);
+    // A small feature that is far from resolved does not show in a share of all vertices.
+    const isUrgent = (await countLong(team, sheet, 2 ** 2)) > 0;
+    const change = held + (await round(team, field, sheet));
+    calm = isUrgent ? 0 : calm + Number(change < 0.05);
+    admit(sheet.sideCount / 3);
+  }
 }
 
 /** Makes the worst triangles better, until they reach the `aim` or many attempts have failed. */
@@ -79,14 +100,11 @@ export async function remesh(
 ): Promise<Sheet> {
   const halvings = Math.max(0, Math.floor(Math.log2(cells / COARSEST)));
   const sheet = await firstSheet(context, field);
-  await collapseShort(context, sheet);
-  await relax(context, field, sheet, -1);
-  for (let count = 0, calm = 0; count < MOST_ROUNDS && calm < 3; count++) {
-    const held = await resize(context, field, sheet, cells / 2 ** halvings);
-    if ((await round(context, field, sheet)) + held < 0.05) calm++;
-  }
+  await adapt(context, field, sheet, cells / 2 ** halvings, admit);
   await settle(context, field, sheet, 0);
+  await requireGradient(context, field, sheet);
   await polish(context, field, sheet, GOOD);
+  if (field.isRough) await warnOfCrease(context, field, sheet);
   admit((sheet.sideCount / 3) * 4 ** halvings);
   for (let level = 1; level <= halvings; level++) {
     const old = sheet.vertexCount;
@@ -95,6 +113,6 @@ export async function remesh(
     await polish(context, field, sheet, FAIR);
     context.progress(4 ** (level - halvings));
   }
-  await settle(context, field, sheet, 0);
+  await checkFolds(context, field, sheet);
   return sheet;
 }
