@@ -1,5 +1,5 @@
 /** The package as a user gets it: installed outside the checkout. */
-import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { execute, folderWith, ROOT } from './fixtures/workspace.js';
@@ -53,7 +53,7 @@ describe('installed from npm pack', () => {
   let project = '';
   beforeAll(() => {
     const repository = freshRepository();
-    succeed('npm', ['ci', '--prefer-offline', '--ignore-scripts'], repository);
+    symlinkSync(join(ROOT, 'node_modules'), join(repository, 'node_modules'));
     project = install(join(repository, succeed('npm', ['pack', '--silent'], repository).trim()));
   });
 

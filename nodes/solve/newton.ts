@@ -38,7 +38,8 @@ export const newtonNode = builtin('solve.newton', {
     checkForm({ ...settings, with: { ...coefficients, ...unknown } }, definitions);
     return { solution: Object.values(unknown)[0] };
   },
-  async compute({ tolerance, maxIterations, solver, ...settings }, context) {
+  async compute({ tolerance, maxIterations, solver, factor: earlier, keepFactor, ...settings }, context) {
+    let factor = earlier ?? null;
     const system = new NonlinearSystem(context, settings);
     const first = await system.at(system.start);
     if (!('residual' in first))
@@ -49,14 +50,17 @@ export const newtonNode = builtin('solve.newton', {
         throw failure(
           `after ${maxIterations} iterations its relative residual is ${current.overall.toPrecision(2)}`,
         );
-      const { x: direction } = await solveLinear(context, {
+      const solved = await solveLinear(context, {
+        factor,
+        keepFactor,
         matrix: jacobian,
         load: { test: settings.test, values: scale(sharedCopy(current.residual), -1) },
         on: settings.on,
         solver,
         tolerance: Math.min(0.01, Math.max(1e-5, (0.3 * tolerance) / current.worst)),
       });
-      const next = await searchLine(system, current, direction);
+      factor = solved.factor;
+      const next = await searchLine(system, current, solved.x);
       const isSlow = next === undefined || normOf(next.residual) > CONTRACTION * normOf(current.residual);
       current = next ?? current;
       // What is left then is the round-off of a component that is tiny beside the others.
@@ -70,6 +74,6 @@ export const newtonNode = builtin('solve.newton', {
       mapValues(settings.unknown, ({ space }) => space),
       current.x,
     );
-    return { solution: Object.values(fields)[0], fields, iterations };
+    return { solution: Object.values(fields)[0], fields, iterations, factor };
   },
 });

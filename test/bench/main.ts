@@ -7,6 +7,7 @@ import { files } from './files.js';
 import { kernels } from './kernels.js';
 import { races } from './races.js';
 import { cached, sizes, threads } from './scaling.js';
+import { time } from './time.js';
 
 const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>> = {
   races,
@@ -14,6 +15,7 @@ const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>>
   threads,
   cached,
   adaptive,
+  time,
   files,
   engine,
   kernels,

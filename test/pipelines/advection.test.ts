@@ -1,0 +1,120 @@
+/** Olshanskii, Reusken and Xu, "A stabilized finite element method for advection-diffusion equations on surfaces". */
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { run } from '../../index.js';
+import type { Matrix } from '../../nodes/assembly/layout.js';
+import { times } from '../fixtures/graphs.js';
+import { SPHERE } from '../fixtures/problems.js';
+import { expectBetween, expectWithin, orderOf, refine, solve } from '../fixtures/runs.js';
+import { folderWith } from '../fixtures/workspace.js';
+
+const velocity = ['-y*sqrt(max(0, 1 - z^2))', 'x*sqrt(max(0, 1 - z^2))', 0];
+
+/** Examples 1 and 2. The expected values are model-computed by a separate program. */
+const layer = (reaction: number): object => ({
+  ...SPHERE,
+  lattice: 'kuhn',
+rho: 0,
+  define: { ...SPHERE.define, eps: 1e-6, a: 'atan(z/sqrt(eps))/pi', u: 'x*y*a' },
+  velocity,
+  diffusion: 'eps',
+  reaction,
+  exact: 'u',
+  source: `2*eps^1.5*(1 + 3*eps + 2*z^2)*x*y*z/(pi*(eps + z^2)^2) + (6*eps*x*y + sqrt(x^2 + y^2)*(x^2 - y^2))*a + ${reaction}*u`,
+  region: 'abs(z) > 0.3',
+});
+
+test('away from a layer the errors have their orders, but not without stabilisation', async () => {
+  const levels = await refine('advection-diffusion', layer(1), [16, 32, 64]);
+  expect(levels.map(({ dofs }) => dofs)).toEqual([448, 1864, 7552]);
+  const expected = {
+    l2: [2.27e-2, 3.35e-3, 4.78e-4],
+    h1: [0.335, 0.121, 4.65e-2],
+    maximum: [4.48e-2, 8.63e-3, 8.96e-4],
+  };
+  for (const [name, errors] of Object.entries(expected))
+    errors.forEach((error, level) => expectWithin(levels[level][name], error, 0.25));
+  const plain = await solve('advection-diffusion', {
+    ...layer(1),
+    cells: 64,
+    supg: false,
+    convection: 'convective',
+  });
+  expect(plain.l2).toBeGreaterThan(10 * levels[2].l2);
+});
+
+test('without a reaction the streamline derivative converges', async () => {
+  const [coarse, middle, fine] = await refine('advection-diffusion', layer(0), [16, 32, 64]);
+  expectBetween(orderOf(middle.streamline, fine.streamline), 0.9, 1.6);
+  expect(middle.maximum).toBeLessThan(coarse.maximum);
+  expect(fine.maximum).toBeLessThan(middle.maximum);
+});
+
+test.each([
+  [1, 'conservative', 16],
+  [2, 'skew', 10], [3, 'convective', 8],
+])(
+  'degree %i has its order in the %s form, where the velocity has a divergence',
+  async (degree, convection, cells) => {
+    const params = {
+      levelset: SPHERE.levelset,
+      define: SPHERE.define,
+      velocity: ['-y', 'x', 1],
+      reaction: 2, box: 1.3,
+      exact: 'sin(2*x)*y + z',
+    };
+    const [coarse, fine] = await refine('advection-diffusion', { ...params, degree, convection }, [
+      cells,
+      2 * cells,
+    ]);
+    expectBetween(orderOf(coarse.l2, fine.l2), degree + 0.6, degree + 1.5);
+    expectBetween(orderOf(coarse.h1, fine.h1), degree - 0.25, degree + 0.5);
+  },
+);
+
+test('the skew form is coercive, as in (3.18)', async () => {
+  const common = { on: '@g.surface', shape: '@g.shape' };
+  const nodes = {
+    g: {
+      type: 'pipeline',
+      use: 'parts/trace-geometry',
+      levelset: 'sqrt(x^2 + y^2 + z^2) - 1',
+      box: 2,
+      cells: 16,
+      degree: 1,
+    },
+    forms: {
+      type: 'pipeline',
+      use: 'parts/supg',
+      ...common,
+      space: '@g.space',
+      degree: 1,
+      velocity,
+      diffusion: 1e-6,
+      reaction: 1,
+      convection: 'skew',
+      rho: 0,
+    },
+    norm: {
+      type: 'assemble.matrix',
+      ...common,
+      trial: { u: '@g.space' },
+      test: { v: '@g.space' },
+      with: { velocity },
+      let: { w: 'extend(velocity)', delta: 'min(1, sqrt(3)*h/(2*norm(w)))' },
+      form: '(1e-6*dot(sgrad(u), sgrad(v)) + delta*dot(w, sgrad(u))*dot(w, sgrad(v)) + u*v) * ds',
+    },
+  };
+  const folder = folderWith({
+    'p.json': { version: 1, nodes, outputs: { form: '@forms.stiffness', norm: '@norm' } },
+  });
+  const { form, norm } = (await run(`${folder}/p.json`, { cache: false })).outputs as Record<string, Matrix>;
+  const square = (matrix: Matrix, v: number[]): number =>
+    times(matrix, v).reduce((sum, y, i) => sum + y * v[i], 0);
+  const length = form.entries.rowCount;
+  fc.assert(
+    fc.property(fc.array(fc.integer({ min: -9, max: 9 }), { minLength: length, maxLength: length }), (v) => square(form, v) >= square(norm, v) / 2
+    ),
+    { numRuns: 10 },
+  );
+});
