@@ -8,6 +8,7 @@ import type { Mesh } from './mesh/mesh.js';
 import type { Drawing } from './output/drawing.js';
 import type { Peak } from './shape/peaks.js';
 import type { Shape } from './shape/shape.js';
+import type { KeptJacobian } from './solve/newton.js';
 import type { KeptFactor } from './solve/reuse.js';
 import type { Field, Space } from './space/space.js';
 
@@ -35,6 +36,7 @@ export interface Ports {
   readonly matrix: Matrix;
   readonly vector: Vector;
   readonly factor: KeptFactor;
+  readonly jacobian: KeptJacobian;
   /** For each unknown, the part of the surface on which it is fixed only up to a constant, or -1. Empty if there is none. */
   readonly parts: Int32Array;
   /** A number for each cell of a mesh. */

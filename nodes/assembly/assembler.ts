@@ -129,17 +129,23 @@ async function runPass(team: Team, context: Context, pass: Pass, target: Target)
   );
 }
 
-export async function assembleVector(
+/** Compiles a form once. Each call of the result assembles it with the values that its fields then hold. */
+export async function vectorAssembler(
   team: Team,
   context: Context & { test: Layout },
   form: FormText,
   quadrature?: Quadrature,
-): Promise<Vector> {
-  const vector = sharedFloat64(unknownsOf(context.test));
-  for (const pass of await passesOf(team, context, form, quadrature))
-    await runPass(team, context, pass, { vector });
-  return { test: context.test, values: vector };
+): Promise<() => Promise<Vector>> {
+  const passes = await passesOf(team, context, form, quadrature);
+  return async () => {
+    const vector = sharedFloat64(unknownsOf(context.test));
+    for (const pass of passes) await runPass(team, context, pass, { vector });
+    return { test: context.test, values: vector };
+  };
 }
+
+export const assembleVector = async (...settings: Parameters<typeof vectorAssembler>): Promise<Vector> =>
+  (await vectorAssembler(...settings))();
 
 export async function assembleMatrix(
   team: Team,

@@ -1,11 +1,11 @@
 /** What is recorded of a field at every time step. */
 import { Failure } from '../../graph/errors.js';
-import { ZERO } from '../../numerics/formula/expression.js';
-import { largest } from '../../numerics/vector.js';
-import { FormReader } from '../assembly/form.js';
-import { reduce } from '../assembly/reduce.js';
+
+import { largest, sumOf } from '../../numerics/vector.js';
+
 import { builtin } from '../builtin.js';
 import { requireMesh } from '../mesh/mesh.js';
+import { basisIntegrals } from '../solve/means.js';
 import { isList } from '../space/space.js';
 
 /** Past this, squares overflow. */
@@ -19,10 +19,14 @@ export const massNode = builtin('field.mass', {
       throw new Failure(
         `the solution has blown up: it is past ${BLOWN_UP}. Check the signs of the coefficients. If the growth is real, lower "end".`,
       );
-    const reader = new FormReader({ on, with: { u: field }, definitions: {} });
-    const factors = isList(space) ? Array.from({ length: space.components }, (_, i) => `u[${i}]`) : ['u'];
-    const integrands = ['1', ...factors].map((factor) => reader.read(`${factor} * ds`).get('ds') ?? ZERO);
-    const [area, ...masses] = await reduce(context, reader, 'ds', integrands, []);
-    return { mass: isList(space) ? masses : masses[0], area };
+    const weights = await basisIntegrals(context, space, on);
+    const { components } = space;
+    const masses = Array.from({ length: components }, (_, c) => {
+      let mass = 0;
+      for (let i = c; i < values.length; i += components) mass += weights[i] * values[i];
+      return mass;
+    });
+    // The basis functions of a component add up to 1.
+    return { mass: isList(space) ? masses : masses[0], area: sumOf(weights) / components };
   },
 });

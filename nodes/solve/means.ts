@@ -1,12 +1,14 @@
 /** The mean values by which a singular system gets one solution. */
 import { SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
+import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { assembleVector } from '../assembly/assembler.js';
-import type { Layout, Vector } from '../assembly/layout.js';
+import { type Layout, unknownsOf, type Vector } from '../assembly/layout.js';
 import type { Geometry } from '../geometry/geometry.js';
 import { isRefined } from '../mesh/background.js';
 import { cellCountOf, requireMesh } from '../mesh/mesh.js';
+import { dofCountOf, isList, type Space } from '../space/space.js';
 import { type Parts, partMeans, partSums, subtractByPart } from './floating.js';
 
 export const digits = (value: number): string => String(Number(value.toPrecision(3)));
@@ -55,24 +57,31 @@ export function consistentLoad(
   return { right, means };
 }
 
-const known = new WeakMap<Layout, { readonly on: WeakRef<Geometry>; readonly weights: Float64Array }>();
+const known = new WeakMap<Space, { readonly on: WeakRef<Geometry>; readonly weights: Float64Array }>();
 
-/** The integral of each basis function over the surface. */
+/** The integral of each basis function over the surface. It is found once, however many steps of a loop ask. */
+export async function basisIntegrals(team: Team, space: Space, on: Geometry): Promise<Float64Array> {
+  const earlier = known.get(space);
+  if (earlier?.on.deref() === on) return earlier.weights;
+  const form = Array.from({ length: space.components }, (_, c) => `v${isList(space) ? `[${c}]` : ''} * ds`);
+  const { values: weights } = await assembleVector(team, { on, test: { v: space }, definitions: {} }, form);
+  known.set(space, { on: new WeakRef(on), weights });
+  return weights;
+}
+
+/** The same for all test functions of a matrix. */
 export async function meanWeights(team: Team, test: Layout, on: Geometry | undefined): Promise<Float64Array> {
   if (on === undefined)
     throw new SettingError(
       ['matrix'],
       'it maps constants to zero, so the solution is not unique. Give this node the surface, as "on".',
     );
-  const earlier = known.get(test);
-  if (earlier?.on.deref() === on) return earlier.weights;
-  const spaces = Object.values(test);
-  requireMesh(on.mesh, spaces[0].mesh, ['matrix']);
-  const form = spaces.flatMap(({ components }, i) =>
-    Array.from({ length: components }, (_, c) => `v${i}${components > 1 ? `[${c}]` : ''} * ds`),
-  );
-  const named = Object.fromEntries(spaces.map((space, i) => [`v${i}`, space]));
-  const { values: weights } = await assembleVector(team, { on, test: named, definitions: {} }, form);
-  known.set(test, { on: new WeakRef(on), weights });
+  const weights = sharedFloat64(unknownsOf(test));
+  let end = 0;
+  for (const space of Object.values(test)) {
+    requireMesh(on.mesh, space.mesh, ['matrix']);
+    weights.set(await basisIntegrals(team, space, on), end);
+    end += dofCountOf(space);
+  }
   return weights;
 }

@@ -4,7 +4,7 @@ import { mapValues } from '../../graph/json.js';
 import type { NodeContext } from '../../graph/node.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { addMultiple, normOf } from '../../numerics/vector.js';
-import { assembleMatrix, assembleVector } from '../assembly/assembler.js';
+import { assembleMatrix, vectorAssembler } from '../assembly/assembler.js';
 import { addMatrices, addProduct } from '../assembly/combine.js';
 import type { FormText } from '../assembly/form.js';
 import type { Quadrature } from '../assembly/integral.js';
@@ -37,6 +37,9 @@ export class NonlinearSystem {
   /** Of the terms at the first guess. */
   private sizes: Float64Array | undefined;
   private readonly context: Context & { test: Layout };
+  /** The form, and the unknowns from which it reads. */
+  private assemble: (() => Promise<Vector>) | undefined;
+  private readonly point: Float64Array;
 
   constructor(
     private readonly team: NodeContext,
@@ -54,6 +57,7 @@ export class NonlinearSystem {
       if (!layouts.every((layout) => sameSpaces(layout, test)))
         throw new SettingError([setting], 'its spaces must be those of "test", in the same order.');
     this.start = sharedFloat64(unknownsOf(test));
+    this.point = sharedFloat64(unknownsOf(test));
     for (const [name, { values }] of Object.entries(fieldsOf(this.trial, this.start)))
       values.set(unknown[name].values);
   }
@@ -73,9 +77,11 @@ export class NonlinearSystem {
       for (let i = 0; i < sizes.length; i++) sizes[i] += Math.abs(values[i]);
     };
     if (load) include(-1, load.values);
+    const coefficients = { ...context.with, ...fieldsOf(this.trial, this.point) };
+    this.assemble ??= await vectorAssembler(team, { ...context, with: coefficients }, form, quadrature);
+    this.point.set(x);
     try {
-      const coefficients = { ...context.with, ...fieldsOf(this.trial, x) };
-      include(1, (await assembleVector(team, { ...context, with: coefficients }, form, quadrature)).values);
+      include(1, (await this.assemble()).values);
     } catch (error) {
       if (error instanceof GapError) return error;
       throw error;

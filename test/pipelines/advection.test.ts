@@ -4,8 +4,8 @@ import { expect, test } from 'vitest';
 import { run } from '../../index.js';
 import type { Matrix } from '../../nodes/assembly/layout.js';
 import { times } from '../fixtures/graphs.js';
-import { SPHERE } from '../fixtures/problems.js';
-import { expectBetween, expectWithin, orderOf, refine, solve } from '../fixtures/runs.js';
+import { OFF_CENTRE, SPHERE } from '../fixtures/problems.js';
+import { expectBetween, expectOrders, expectWithin, orderOf, refine, solve } from '../fixtures/runs.js';
 import { folderWith } from '../fixtures/workspace.js';
 
 const velocity = ['-y*sqrt(max(0, 1 - z^2))', 'x*sqrt(max(0, 1 - z^2))', 0];
@@ -14,7 +14,7 @@ const velocity = ['-y*sqrt(max(0, 1 - z^2))', 'x*sqrt(max(0, 1 - z^2))', 0];
 const layer = (reaction: number): object => ({
   ...SPHERE,
   lattice: 'kuhn',
-rho: 0,
+  rho: 0,
   define: { ...SPHERE.define, eps: 1e-6, a: 'atan(z/sqrt(eps))/pi', u: 'x*y*a' },
   velocity,
   diffusion: 'eps',
@@ -51,25 +51,15 @@ test('without a reaction the streamline derivative converges', async () => {
 });
 
 test.each([
-  [1, 'conservative', 16],
-  [2, 'skew', 10], [3, 'convective', 8],
-])(
-  'degree %i has its order in the %s form, where the velocity has a divergence',
-  async (degree, convection, cells) => {
-    const params = {
-      levelset: SPHERE.levelset,
-      define: SPHERE.define,
-      velocity: ['-y', 'x', 1],
-      reaction: 2, box: 1.3,
-      exact: 'sin(2*x)*y + z',
-    };
-    const [coarse, fine] = await refine('advection-diffusion', { ...params, degree, convection }, [
-      cells,
-      2 * cells,
-    ]);
-    expectBetween(orderOf(coarse.l2, fine.l2), degree + 0.6, degree + 1.5);
-    expectBetween(orderOf(coarse.h1, fine.h1), degree - 0.25, degree + 0.5);
-  },
+  [1, 'conservative'],
+  [2, 'skew'],
+  [3, 'convective'],
+])('degree %i has its order in the %s form, where the velocity has a divergence', (degree, convection) =>
+  expectOrders(
+    'advection-diffusion',
+    { ...OFF_CENTRE, velocity: ['-y', 'x', 1], reaction: 2, exact: 'sin(2*x)*y + z', convection },
+    degree,
+  ),
 );
 
 test('the skew form is coercive, as in (3.18)', async () => {
@@ -113,7 +103,9 @@ test('the skew form is coercive, as in (3.18)', async () => {
     times(matrix, v).reduce((sum, y, i) => sum + y * v[i], 0);
   const length = form.entries.rowCount;
   fc.assert(
-    fc.property(fc.array(fc.integer({ min: -9, max: 9 }), { minLength: length, maxLength: length }), (v) => square(form, v) >= square(norm, v) / 2
+    fc.property(
+      fc.array(fc.integer({ min: -9, max: 9 }), { minLength: length, maxLength: length }),
+      (v) => square(form, v) >= square(norm, v) / 2,
     ),
     { numRuns: 10 },
   );

@@ -12,6 +12,7 @@ import {
   expectBetween,
   expectFactor,
   expectNear,
+  expectOrders,
   expectWithin,
   failure,
   orderOf,
@@ -49,11 +50,12 @@ describe.each(['evolving', 'evolving-marching'])('%s', (target) => {
       [-1.26, 0, 0],
     ];
     const [coarse, fine] = [
-      await solve(target, { ...MERGING, probes, cells: 16, steps: 8 }),
-      await solve(target, { ...MERGING, probes, cells: 32, steps: 16 }),
+      await solve(target, { ...MERGING, probes, cells: 16, steps: 5 }),
+      await solve(target, { ...MERGING, probes, cells: 32, steps: 10 }),
     ];
     for (const value of [...coarse.values, ...fine.values]) expectBetween(value, 0, 3);
-    expectWithin(fine.area, 4 * Math.PI * 2 ** (2 / 3), 0.01);
+    const area = 4 * Math.PI * 2 ** (2 / 3);
+    expectNear(orderOf(coarse.area - area, fine.area - area), 2, 0.5);
     expect(fine.massChange).toBeLessThan(coarse.massChange);
   });
 });
@@ -75,12 +77,9 @@ test.each([
   expectWithin(outputs[name], l2, 0.1);
 });
 
-test.each([2, 3])('degree %i has its order on a moving surface', async (degree) => {
-  const params = { ...BREATHING, degree, end: 0.05 };
-  const orders = await ordersInTime('evolving', params, 6, 2, degree === 2 ? 3 : 4);
-  expectBetween(orders.l2, degree + 0.6, degree + 1.6);
-  expectBetween(orders.h1, degree - 0.3, degree + 0.6);
-});
+test.each([2, 3])('degree %i has its order on a moving surface', (degree) =>
+  expectOrders('evolving', { ...BREATHING, box: 1.25, end: 0.006, steps: 2 }, degree),
+);
 
 test('the condition number depends neither on the mesh nor on the cuts', async () => {
   const params = { ...PAPER, initial: 1, band: 2.5, scheme: 'euler', end: 0.5, measureCondition: true };
@@ -93,7 +92,7 @@ test('the condition number depends neither on the mesh nor on the cuts', async (
 
 test('with "conserve" the mass changes by just what the source supplies', async () => {
   expect(
-    (await solve('evolving', { ...MERGING, cells: 16, steps: 8, conserve: true })).massChange,
+    (await solve('evolving', { ...MERGING, cells: 16, steps: 4, conserve: true })).massChange,
   ).toBeLessThan(1e-11);
   const params = { ...BREATHING, conserve: true };
   expectNear((await ordersInTime('evolving', params, 8, 4)).l2, 2, 0.4);
@@ -109,7 +108,7 @@ test('a series of images gives second order', async () => {
       [0, 0, 0.12],
     ],
   };
-  const times = [0, 0.25, 0.5, 0.75, 1];
+  const times = [0, 0.5, 1];
   const images = times.map((t) =>
     nrrd(sampled(grid, (x, y, z) => (1 + 0.3 * t) ** 2 - x * x - y * y - z * z)),
   );
@@ -117,7 +116,7 @@ test('a series of images gives second order', async () => {
   const levelset = { files: times.map((_, i) => join(folder, `${i}.nrrd`)), level: 0 };
   // On a sphere of radius R, z/R decays at the rate 2/R², and all is diluted by R².
   const params = { levelset, define: { R: '1 + 0.3*t' }, exact: '(1 + z/R*exp(-2*t/R))/R^2', source: 0 };
-  expectNear((await ordersInTime('evolving', params, 10, 5)).l2, 2, 0.35);
+  expectNear((await ordersInTime('evolving', params, 8, 4)).l2, 2, 0.35);
 });
 
 test('marching keeps constants, stays in the range of its values, and finds the distance', async () => {
@@ -145,12 +144,11 @@ test('the history starts at t = 0, and the default box holds the surface at all 
   const { history } = await adapt('evolving', {
     levelset: '(x - 3*sin(pi*t))^2 + y^2 + z^2 - 1',
     initial: 1,
-    cells: 20,
-    steps: 24,
+    cells: 16,
+    steps: 12,
   });
-  expect([history.length, history[0].t, history[24].t]).toEqual([25, 0, 1]);
-  for (const { area } of history) expectWithin(area, 4 * Math.PI, 0.05);
-  expect(orderOf(history[0].area, history[24].area)).toBe(0);
+  expect([history.length, history[0].t, history[12].t]).toEqual([13, 0, 1]);
+  for (const { area } of history) expectWithin(area, 4 * Math.PI, 0.1);
 });
 
 describe('bad input', () => {

@@ -6,14 +6,13 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { run } from '../../index.js';
 import { adapt } from '../fixtures/history.js';
-import { translating } from '../fixtures/problems.js';
+import { OFF_CENTRE, translating } from '../fixtures/problems.js';
 import {
-  expectBetween,
   expectNear,
+  expectOrders,
   expectWithin,
   orderOf,
   ordersInTime,
-  refine,
   solve,
   warningsOf,
 } from '../fixtures/runs.js';
@@ -46,17 +45,13 @@ test.each([
   expectNear(orderOf(coarse.l2Max, fine.l2Max), order, 0.25);
 });
 
-test.each([
-  [1, 12],
-  [2, 8], [3, 8],
-])('degree %i has its order in space', async (degree, cells) => {
-  const params = { levelset, box: 1.3, degree, exact: '(sin(2*x)*y + z)*(1 + t)',
-    velocity: ['-y', 'x', 1],
-    steps: 1, end: 0.2,
-  };
-  const [coarse, fine] = await refine('transport', params, [cells, 2 * cells]);
-  expectBetween(orderOf(coarse.l2, fine.l2), degree + 0.6, degree + 1.6);
-});
+test.each([1, 2, 3])('degree %i has its order in space', (degree) =>
+  expectOrders(
+    'transport',
+    { ...OFF_CENTRE, exact: '(sin(2*x)*y + z)*(1 + t)', velocity: ['-y', 'x', 1], steps: 1, end: 0.2 },
+    degree,
+  ),
+);
 
 test('coefficients may change in time', async () => {
   const params = { levelset, exact: 'x*y*exp(-t) + 1', velocity: ['-y*t', 'x', 1], diffusion: '1 + t*z^2' };

@@ -28,8 +28,10 @@ function gather(
   from: number,
   to: number,
 ): void {
-  for (let k = from; k < to; k++)
-    for (let j = 0; j < width; j++) target[width * (at + k - from) + j] = source[width * places[k] + j];
+  if (width === 1) for (let k = from; k < to; k++) target[at + k - from] = source[places[k]];
+  else
+    for (let k = from; k < to; k++)
+      for (let j = 0; j < width; j++) target[width * (at + k - from) + j] = source[width * places[k] + j];
 }
 
 /** The reverse, which adds. */
@@ -42,8 +44,10 @@ function scatter(
   from: number,
   to: number,
 ): void {
-  for (let k = from; k < to; k++)
-    for (let j = 0; j < width; j++) target[width * places[k] + j] += source[width * (at + k - from) + j];
+  if (width === 1) for (let k = from; k < to; k++) target[places[k]] += source[at + k - from];
+  else
+    for (let k = from; k < to; k++)
+      for (let j = 0; j < width; j++) target[width * places[k] + j] += source[width * (at + k - from) + j];
 }
 
 function clear(width: number, target: Float64Array, places: Int32Array, from: number, to: number): void {
