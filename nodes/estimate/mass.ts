@@ -27,6 +27,10 @@ export const massNode = builtin('field.mass', {
       return mass;
     });
     // The basis functions of a component add up to 1.
-    return { mass: isList(space) ? masses : masses[0], area: sumOf(weights) / components };
+    return {
+      mass: isList(space) ? masses : masses[0],
+      total: masses.reduce((a, b) => a + b),
+      area: sumOf(weights) / components,
+    };
   },
 });

@@ -9,6 +9,7 @@ import { traced } from '../fixtures/graphs.js';
 import { adapt } from '../fixtures/history.js';
 import { MERGING, translating } from '../fixtures/problems.js';
 import {
+  ALONE,
   expectBetween,
   expectFactor,
   expectNear,
@@ -180,6 +181,15 @@ describe('bad input', () => {
   test('a velocity that does not fit the level set gets a warning', async () => {
     const params = { ...SMALL, ...translating(), velocity: [1, 0, 0], steps: 2 };
     expect(await warningsOf('evolving', params)).toMatch(/normal part of "velocity"/);
+  });
+
+  test('a step that lands on a collision cannot spoil the mass in silence', async () => {
+    const { outputs, warnings } = await run('evolving', {
+      ...ALONE,
+      params: { ...MERGING, cells: 16, steps: 5 },
+    });
+    expectWithin(Number(outputs.mass), 19.617, 0.25);
+    expect(warnings.join()).toMatch(/the mass has drifted/);
   });
 
   test('a fixed surface cannot depend on t', async () => {
