@@ -43,11 +43,13 @@ export interface Bending {
   readonly sharpest: number;
   /** The greatest |κ1| + |κ2|. */
   readonly sum: number;
+  /** The greatest angle by which the normal turns across a cell. */
+  readonly turn: number;
 }
 
 /** In each cell, the curvatures are the singular values of the linear map from its edges to the changes of the normal. */
 export function bendingOf({ vertices, cells, corners }: Mesh, normals: Float64Array): Bending {
-  let [edges, greatest, sharpest, sum] = [0, 0, 0, 0];
+  let [edges, greatest, sharpest, sum, turn] = [0, 0, 0, 0, 0];
   const product = (values: Float64Array, at: number, i: number, j: number): number => {
     let total = 0;
     for (let axis = 0; axis < 3; axis++) {
@@ -69,7 +71,8 @@ export function bendingOf({ vertices, cells, corners }: Mesh, normals: Float64Ar
     const larger = (both + Math.sqrt(Math.max(0, squares - 2 * gauss))) / 2;
     edges += Math.sqrt(e);
     sum = Math.max(sum, both);
+    turn = Math.max(turn, larger * Math.sqrt(e));
     if (larger > greatest) [greatest, sharpest] = [larger, cells[at]];
   }
-  return { meanEdge: (edges * corners) / cells.length, greatest, sharpest, sum };
+  return { meanEdge: (edges * corners) / cells.length, greatest, sharpest, sum, turn };
 }

@@ -28,10 +28,13 @@ function bandCorners(corners: Corners): 3 | 4 {
 
 const digits = (value: number): number => Number(value.toPrecision(2));
 
-/** The paper's sufficient bound is 1/(4 max(|κ1| + |κ2|)). Past one edge, more width adds unknowns but no accuracy. */
+/**
+ * The paper's sufficient bound is 1/(4 max(|κ1| + |κ2|)). The error grows with the thickness of a layer, so the default
+ * shrinks with the cells: two layers then keep the order, where a fixed width needs more and more of them.
+ */
 function widthOf(given: number | undefined, mesh: Mesh, bending: Bending, { warn }: NodeContext): number {
   const safe = 0.25 / bending.sum;
-  if (given === undefined) return Math.min(safe, bending.meanEdge);
+  if (given === undefined) return safe * Math.min(1, bending.turn);
   const near = describePoint(vertexOf(mesh, bending.sharpest), mesh.box);
   const state = `near ${near} the radius of curvature is ${digits(1 / bending.greatest)}`;
   if (given * bending.greatest > 0.9)

@@ -38,7 +38,7 @@ const TARGET = AXES.map((axis) => `target ${axis}`);
 const MOST_STEPS = 60;
 
 /**
- * From a guess y and a target x to: the next guess, the length of the step, and the signed distance d = (x - y)·n.
+ * From a guess y and a target x to: the next guess, the step's length, the signed distance d = (x - y)·n, and φ/|∇φ|.
  * The step is -φ/|∇φ| along the normal, and t along the surface, where (I + d W) t = P (x - y) and W = ∇_Γ n.
  * No step is longer than `stride`.
  */
@@ -61,7 +61,7 @@ function newtonStep(levelset: Expr): Expr[] {
     sub(select(isConvex, div(along, determinant), pull[i]), mul(mul(levelset, scale), normal[i])),
   );
   const share = min(ONE, div(variable('stride'), norm(step)));
-  return [...POSITION.map((y, i) => add(y, mul(share, step[i]))), norm(step), distance];
+  return [...POSITION.map((y, i) => add(y, mul(share, step[i]))), norm(step), distance, mul(levelset, scale)];
 }
 
 export interface Closest {
@@ -84,9 +84,11 @@ const closestTask = defineTask('closest-points', (search: Search, scratch) => {
   const newton = new Pointwise(search.program, scratch);
   const { inputs, outputs } = newton;
   const open = new Int32Array(BATCH_POINTS);
+  /** For each point of the batch: where its last step began, and φ/|∇φ| there if that was most of the step. */
+  const [origins, heights] = [new Float64Array(3 * BATCH_POINTS), new Float64Array(BATCH_POINTS)];
 
   /** Takes a step for the first `count` of the open points, and returns how many stay open. */
-  const advance = (count: number): number => {
+  const advance = (first: number, count: number): number => {
     for (let axis = 0; axis < 3; axis++) {
       for (let i = 0; i < count; i++) {
         inputs[axis][i] = feet[3 * open[i] + axis];
@@ -99,8 +101,20 @@ const closestTask = defineTask('closest-points', (search: Search, scratch) => {
       const point = open[i];
       const length = outputs[3][i];
       distances[point] = length <= tolerance ? outputs[4][i] : NaN;
+      const own = point - first;
+      // Where the level set flattens, as tanh does, a step can overshoot by more than it gains. Half is taken back.
+      if (heights[own] !== 0 && !(length <= tolerance || outputs[5][i] / heights[own] > -1)) {
+        for (let axis = 0; axis < 3; axis++)
+          feet[3 * point + axis] = (feet[3 * point + axis] + origins[3 * own + axis]) / 2;
+        open[left++] = point;
+        continue;
+      }
       if (!(length < Infinity)) continue;
-      for (let axis = 0; axis < 3; axis++) feet[3 * point + axis] = outputs[axis][i];
+      heights[own] = Math.abs(outputs[5][i]) > length / 2 ? outputs[5][i] : 0;
+      for (let axis = 0; axis < 3; axis++) {
+        origins[3 * own + axis] = feet[3 * point + axis];
+        feet[3 * point + axis] = outputs[axis][i];
+      }
       if (length > tolerance) open[left++] = point;
     }
     return left;
@@ -111,10 +125,11 @@ const closestTask = defineTask('closest-points', (search: Search, scratch) => {
       for (let first = chunkStart(chunks, chunk); first < end; first += BATCH_POINTS) {
         let count = Math.min(BATCH_POINTS, end - first);
         for (let i = 0; i < count; i++) open[i] = first + i;
+        heights.fill(0);
         // Shorter and shorter strides bring a guess that jumps across a crease to rest on it.
         for (let step = 0; count > 0 && step < MOST_STEPS; step++) {
           inputs[6].fill(stride * Math.min(1, 0.7 ** (step - 15)));
-          count = advance(count);
+          count = advance(first, count);
         }
       }
     },

@@ -31,11 +31,17 @@ const COMMON: BuildOptions = {
 
 /** Runs the command line in a process of its own, and keeps the bytecode of all functions that this used. */
 function keepBytecode(): void {
+  const params = { levelset: 'sqrt(z^2 + (sqrt(x^2 + y^2) - 1)^2) - 0.6', box: 2, cells: 16, degree: 3 };
+  const studies = {
+    trace: { use: 'laplace-beltrami', params: { exact: 'sin(3*atan2(y, x))' } },
+    fitted: { use: 'laplace-beltrami-fitted', params: { exact: 'z', source: 'z', reaction: 1 } },
+  };
+  writeFileSync('generated/warm-up.json', JSON.stringify({ version: 1, params, studies }));
   const program = `import { rmSync, writeFileSync } from 'node:fs';
 import { openBundle } from './code-cache.js';
 const { command, script, bytecodePath } = openBundle();
 process.on('exit', () => writeFileSync(bytecodePath, script.createCachedData()));
-process.argv.push('run', 'examples/torus', '--over', 'cells=14', '--threads', '1', '--cache', 'generated/cache');
+process.argv.push('run', 'generated/warm-up.json', '--threads', '1', '--cache', 'generated/cache');
 rmSync('generated/cache', { recursive: true, force: true });
 await command();`;
   writeFileSync('generated/warm-up.mjs', program);

@@ -9,6 +9,8 @@ import { describePoint, levelsetOf, roundOff, type Shape, sidesOf } from '../../
 import { NORMAL, SIZE, STRIDE } from './layout.js';
 
 const MOST_STEPS = 60;
+/** The cosine between two normals that cannot belong to neighbouring points of one sheet. */
+const BACKWARDS = -0.7;
 
 export const uses = (root: Expr, operations: readonly string[]): boolean =>
   fold<boolean>([root], ({ op }, args) => operations.includes(op) || args.includes(true))[0];
@@ -91,7 +93,7 @@ export class Field {
       for (let step = 0; count > 0 && step < MOST_STEPS; step++) {
         this.load(data, count);
         this.run(count);
-        count = this.advance(data, count);
+        count = this.advance(data, count, lost);
       }
       lost.push(...this.open.subarray(0, count));
     };
@@ -109,9 +111,10 @@ export class Field {
 
   /**
    * Newton's step -φ/|∇φ| along the normal. It is at most a quarter of an edge, and half the last one if it turns
-   * back, so a steep level set is bisected. Returns how many vertices stay open.
+   * back, so a steep level set is bisected. A gradient that points backwards is that of a sheet close by, so the
+   * vertex is lost. Returns how many vertices stay open.
    */
-  private advance(data: Float64Array, count: number): number {
+  private advance(data: Float64Array, count: number, lost: number[]): number {
     const { open, steps, values, slopes, normals, tolerance } = this;
     let left = 0;
     for (let i = 0; i < count; i++) {
@@ -119,6 +122,14 @@ export class Field {
       const wanted = values[i] === 0 ? 0 : -values[i] / slopes[i];
       const most = wanted * steps[i] < 0 ? Math.abs(steps[i]) / 2 : data[at + SIZE] / 4;
       const step = Math.max(-most, Math.min(most, wanted)) || 0;
+      const agreement =
+        normals[0][i] * data[at + NORMAL] +
+        normals[1][i] * data[at + NORMAL + 1] +
+        normals[2][i] * data[at + NORMAL + 2];
+      if (agreement < BACKWARDS) {
+        lost.push(open[i]);
+        continue;
+      }
       for (let axis = 0; axis < 3; axis++) {
         if (slopes[i] > 0) data[at + NORMAL + axis] = normals[axis][i];
         data[at + axis] += step * data[at + NORMAL + axis];

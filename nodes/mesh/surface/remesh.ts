@@ -36,7 +36,7 @@ async function settle(team: Team, field: Field, sheet: Sheet, first: number): Pr
   if (lost === undefined) return;
   throw new SettingError(
     ['levelset'],
-    `${field.near(sheet.data, STRIDE * lost)} no point of the surface could be found. Give a level set that does not jump, and has a gradient on the surface.`,
+    `${field.near(sheet.data, STRIDE * lost)} no point of the surface could be found. The level set jumps or has no gradient there, or the surface is too thin or sharp. Give a smooth one.`,
   );
 }
 
