@@ -39,6 +39,8 @@ export const INDEFINITE =
 /** By degree: the number of unknowns from which multigrid is quicker than the factorisation. docs/solvers.md has the fit. */
 const CROSSOVER = [0, 5000, 20_000, 200_000, 1_500_000, 2_000_000];
 const LU_CROSSOVER = [0, 2000, 10_000, 100_000, 750_000, 1_000_000];
+/** The same on triangles, for either factorisation. Above the degrees of these lists, multigrid needs too many iterations. */
+const TRIANGLE_CROSSOVER = [0, 5000, 10_000, 20_000, 100_000, 500_000];
 /** Beyond this, Gauss-Seidel no longer smooths. */
 const MOST_SKEWNESS = 0.3;
 
@@ -67,9 +69,9 @@ export function firstMethod(
   const spaces = Object.values(trial);
   // Jumps of the gradient act like a fourth derivative, for which aggregation is not made.
   if (spaces.length > 1 || hasJumps) return 'factor';
-  const [{ degree }] = spaces;
-  const suits = isSymmetric
-    ? isScalar(spaces) && entries.rowCount >= CROSSOVER[degree]
-    : entries.rowCount >= LU_CROSSOVER[degree] && skewnessOf(entries) < MOST_SKEWNESS;
+  const [{ degree, mesh }] = spaces;
+  const crossovers = mesh.corners === 3 ? TRIANGLE_CROSSOVER : isSymmetric ? CROSSOVER : LU_CROSSOVER;
+  if (entries.rowCount < (crossovers.at(degree) ?? Infinity)) return 'factor';
+  const suits = isSymmetric ? isScalar(spaces) : skewnessOf(entries) < MOST_SKEWNESS;
   return suits ? 'multigrid' : 'factor';
 }
