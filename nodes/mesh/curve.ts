@@ -3,7 +3,7 @@ import { SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import { Pointwise } from '../../numerics/formula/pointwise.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
-import { sharedCopy } from '../../numerics/parallel/shared.js';
+import { sharedCopy, sharedFloat64 } from '../../numerics/parallel/shared.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
 import { closestPoints } from '../shape/closest.js';
@@ -49,25 +49,33 @@ const CORNERS: readonly Point[] = [
 async function trace(team: Team, shape: Shape): Promise<Point[][]> {
   const { squares, count } = squaresOf(shape);
   const [{ low }, sides] = [shape.box, sidesOf(shape.box)];
-  const places = Array.from({ length: (4 * squares.length) / 3 }, (_, i) =>
-    CORNERS[i & 3].map((offset, axis) => squares[3 * (i >> 2) + axis] + offset),
-  );
-  const points = Float64Array.from(
-    places.flatMap(([i, j]) => [low[0] + (sides[0] * i) / count, low[1] + (sides[1] * j) / count, 0]),
-  );
-  const levels = await sampleLevelset(team, shape, sharedCopy(points));
+  /** Corner i & 3 of square i >> 2, in steps of the grid. */
+  const place = (i: number, axis: number): number => squares[3 * (i >> 2) + axis] + CORNERS[i & 3][axis];
+  const points = sharedFloat64(4 * squares.length);
+  for (let i = 0; i < points.length / 3; i++)
+    for (let axis = 0; axis < 2; axis++)
+      points[3 * i + axis] = low[axis] + (sides[axis] * place(i, axis)) / count;
+  const levels = await sampleLevelset(team, shape, points);
   /** An edge of the grid is known by its middle. */
   const keyOf = (a: number, b: number): number =>
-    places[a][0] + places[b][0] + 4 * FINEST * (places[a][1] + places[b][1]);
+    place(a, 0) + place(b, 0) + 4 * FINEST * (place(a, 1) + place(b, 1));
   const crossing = (a: number, b: number, axis: number): number =>
     points[3 * a + axis] +
     (levels[a] / (levels[a] - levels[b])) * (points[3 * b + axis] - points[3 * a + axis]);
   const links = new Map<number, { point: Point; next: number }>();
-  for (let triangle = 0; triangle < places.length / 2; triangle++) {
-    const ring = [0, 1 + (triangle & 1), 2 + (triangle & 1), 0].map((corner) => 4 * (triangle >> 1) + corner);
-    const [start, end] = [true, false].map((isInner) =>
-      [0, 1, 2].findIndex((i) => levels[ring[i]] < 0 === isInner && levels[ring[i + 1]] < 0 !== isInner),
-    );
+  const ring = new Int32Array(4);
+  for (let triangle = 0; triangle < levels.length / 2; triangle++) {
+    ring[0] = ring[3] = 4 * (triangle >> 1);
+    ring[1] = ring[0] + 1 + (triangle & 1);
+    ring[2] = ring[1] + 1;
+    let start = -1;
+    let end = -1;
+    for (let i = 0; i < 3; i++) {
+      const isInner = levels[ring[i]] < 0;
+      if (isInner === levels[ring[i + 1]] < 0) continue;
+      if (isInner) start = i;
+      else end = i;
+    }
     if (start < 0) continue;
     const [a, b] = [ring[start], ring[start + 1]];
     links.set(keyOf(a, b), {

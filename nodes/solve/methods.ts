@@ -40,7 +40,7 @@ export const INDEFINITE =
 const CROSSOVER = [0, 5000, 20_000, 200_000, 1_500_000, 2_000_000];
 const LU_CROSSOVER = [0, 2000, 10_000, 100_000, 750_000, 1_000_000];
 /** The same on triangles, for either factorisation. Above the degrees of these lists, multigrid needs too many iterations. */
-const TRIANGLE_CROSSOVER = [0, 5000, 10_000, 20_000, 100_000, 500_000];
+const TRIANGLE_CROSSOVER = [0, 5000, 10_000, 20_000, 20_000, 200_000];
 /** Beyond this, Gauss-Seidel no longer smooths. */
 const MOST_SKEWNESS = 0.3;
 

@@ -6,11 +6,18 @@ import { type Measurement, median, printTable, runOurs, runPeer } from './measur
 
 export const RACE_PROBLEM = { ...TORUS_PROBLEM, reaction: 1, source: `${TORUS_PROBLEM.source} + u` };
 
+interface Setting {
+  readonly degree: number;
+  readonly cells: number;
+}
+
 interface Race {
   readonly name: string;
   readonly goal: string;
-  readonly isMet: (result: Measurement) => boolean;
-  readonly ours: { readonly degree: number; readonly cells: number };
+  readonly isMet: (result: Pick<Measurement, 'dofs' | 'l2'>) => boolean;
+  /** Of the trace method, and of the fitted one. */
+  readonly ours: Setting;
+  readonly fitted?: Setting;
   readonly peer: readonly [degree: number, level: number];
 }
 
@@ -27,9 +34,27 @@ export const RACES: readonly Race[] = [
     ours: { degree: 1, cells: 572 },
     peer: [1, 6],
   },
-  { name: 'coarse', ...accuracy(3.6e-4), ours: { degree: 4, cells: 22 }, peer: [4, 1] },
-  { name: 'fine', ...accuracy(1.4e-5), ours: { degree: 5, cells: 29 }, peer: [4, 2] },
-  { name: 'finest', ...accuracy(1.1e-6), ours: { degree: 5, cells: 45 }, peer: [5, 2] },
+  {
+    name: 'coarse',
+    ...accuracy(3.6e-4),
+    ours: { degree: 4, cells: 22 },
+    fitted: { degree: 7, cells: 8 },
+    peer: [4, 1],
+  },
+  {
+    name: 'fine',
+    ...accuracy(1.4e-5),
+    ours: { degree: 5, cells: 29 },
+    fitted: { degree: 8, cells: 10 },
+    peer: [4, 2],
+  },
+  {
+    name: 'finest',
+    ...accuracy(1.1e-6),
+    ours: { degree: 5, cells: 45 },
+    fitted: { degree: 8, cells: 13 },
+    peer: [5, 2],
+  },
 ];
 
 const describe = ({ seconds, megabytes, l2 }: Measurement): string =>
@@ -39,25 +64,29 @@ export function races(repeats: number): void {
   const cores = availableParallelism();
   console.error('Building the peer, if need be. The first time this takes a few minutes.');
   runPeer(1, 0, cores);
-  const profiles: RunResult['nodes'][] = [];
-  const rows = RACES.map(({ name, goal, isMet, ours, peer }) => {
-    const rounds = Array.from({ length: repeats }, (_, round) => {
-      const { seconds, megabytes, outputs, nodes } = runOurs('laplace-beltrami', {
-        ...RACE_PROBLEM,
-        ...ours,
-      });
-      if (round === 0) profiles.push(nodes);
-      return [
-        { seconds, megabytes, dofs: Number(outputs.dofs), l2: Number(outputs.l2) },
-        runPeer(...peer, cores),
-      ];
+  const profiles: { title: string; nodes: RunResult['nodes'] }[] = [];
+  const rows = RACES.flatMap(({ name, goal, isMet, ours, fitted, peer }) => {
+    const entrants = [
+      { title: name, target: 'laplace-beltrami', setting: ours },
+      ...(fitted ? [{ title: `${name}, fitted`, target: 'laplace-beltrami-fitted', setting: fitted }] : []),
+    ];
+    const rounds = Array.from({ length: repeats }, (_, round) => ({
+      ours: entrants.map(({ title, target, setting }) => {
+        const { seconds, megabytes, outputs, nodes } = runOurs(target, { ...RACE_PROBLEM, ...setting });
+        if (round === 0) profiles.push({ title, nodes });
+        return { seconds, megabytes, dofs: Number(outputs.dofs), l2: Number(outputs.l2) };
+      }),
+      theirs: runPeer(...peer, cores),
+    }));
+    const they = median(rounds.map(({ theirs }) => theirs));
+    return entrants.map(({ title, setting }, i) => {
+      const we = median(rounds.map((round) => round.ours[i]));
+      if (!isMet(we)) throw new Error(`The race "${title}" asks for ${goal}, but got ${JSON.stringify(we)}.`);
+      const ratios = [they.seconds / we.seconds, we.megabytes / they.megabytes].map((ratio) =>
+        ratio.toFixed(2),
+      );
+      return [title, goal, `${setting.degree}, ${setting.cells}`, describe(we), describe(they), ...ratios];
     });
-    const [we, they] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
-    if (!isMet(we)) throw new Error(`The race "${name}" asks for ${goal}, but got ${JSON.stringify(we)}.`);
-    const ratios = [they.seconds / we.seconds, we.megabytes / they.megabytes].map((ratio) =>
-      ratio.toFixed(2),
-    );
-    return [name, goal, `${ours.degree}, ${ours.cells}`, describe(we), describe(they), ...ratios];
   });
   printTable(
     ['Race', 'Asked for', 'Degree, cells', 'tracefem', 'deal.II', 'Times faster', 'Share of memory'],
@@ -65,11 +94,11 @@ export function races(repeats: number): void {
   );
   console.log();
   const secondsOf = (id: string): number[] =>
-    profiles.map((nodes) => nodes.find((node) => node.id === id)?.seconds ?? 0);
+    profiles.map(({ nodes }) => nodes.find((node) => node.id === id)?.seconds ?? 0);
   printTable(
-    ['Seconds by node', ...RACES.map(({ name }) => name)],
-    profiles[0]
-      .filter(({ id }) => Math.max(...secondsOf(id)) > 0.03)
-      .map(({ id }) => [`\`${id}\``, ...secondsOf(id).map((seconds) => seconds.toFixed(2))]),
+    ['Seconds by node', ...profiles.map(({ title }) => title)],
+    [...new Set(profiles.flatMap(({ nodes }) => nodes.map(({ id }) => id)))]
+      .filter((id) => Math.max(...secondsOf(id)) > 0.03)
+      .map((id) => [`\`${id}\``, ...secondsOf(id).map((seconds) => seconds.toFixed(2))]),
   );
 }
