@@ -29,8 +29,19 @@ function meshing({ levelset, box, cells = 8, remesh = true }: Settings): ReturnT
   return p;
 }
 
+interface Measured {
+  readonly points: number[][];
+  /** The two ends of each side of each triangle, and its length. */
+  readonly sides: number[][];
+  readonly edges: number[];
+  readonly minAngle: number;
+  readonly volume: number;
+  readonly euler: number;
+  readonly warnings: string;
+}
+
 /** Measures a mesh from its lists alone, and checks that it is closed and oriented. */
-async function meshOf(settings: Settings) {
+async function meshOf(settings: Settings): Promise<Measured> {
   const { outputs, warnings } = await run(meshing(settings), { cache: false });
   const { vertices, cells } = outputs.mesh as Mesh;
   const [points, triangles] = [rowsOf(vertices, 3), rowsOf(cells, 3)];
