@@ -18,8 +18,10 @@ type Point = readonly [x: number, y: number];
 
 /** The curve is traced on a grid with this many squares a side, unless the formula's bounds exclude too few of them. */
 const [FINEST, MOST_SQUARES] = [4096, 100_000];
-/** Where the curve bends, a segment turns by this angle over `cells`. */
-const TURN = 12;
+/** Where the curve bends, a segment turns by this angle over `cells`. Below the second number, only straight parts get coarser. */
+const [TURN, COARSEST] = [12, 16];
+/** A turn by this angle within two steps of the traced curve counts as a corner. */
+const CORNER = 0.7;
 
 /** The squares of a grid in the box that may hold the curve, and the grid's number of squares a side. */
 function squaresOf(shape: Shape): { squares: Cubes; count: number } {
@@ -106,18 +108,29 @@ async function trace(team: Team, shape: Shape): Promise<Point[][]> {
 
 const gap = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
-/** Points along a loop, so that no segment is much longer than `edge` or turns by much more than `turn`. */
-function resample(traced: readonly Point[], edge: number, turn: number, least: number): Point[] {
-  // Short pieces have unreliable directions.
-  const loop = [traced[0]];
-  for (const point of traced)
+/** Without its short pieces, whose directions are unreliable. */
+function thinned(points: readonly Point[], least: number): Point[] {
+  const loop = [points[0]];
+  for (const point of points)
     if (Math.min(gap(point, loop[0]), gap(point, loop[loop.length - 1])) > least) loop.push(point);
-  if (loop.length < 3) return [];
-  const at = (i: number): Point => loop[(i + loop.length) % loop.length];
-  const heading = (i: number): number => Math.atan2(at(i + 1)[1] - at(i)[1], at(i + 1)[0] - at(i)[0]);
-  const weights = loop.map((point, i) =>
-    Math.max(gap(point, at(i + 1)) / edge, Math.acos(Math.cos(heading(i + 1) - heading(i - 1))) / 2 / turn),
+  return loop;
+}
+
+/** For each piece of a loop, the angle between the pieces before and after it. */
+function bendsOf(loop: readonly Point[]): number[] {
+  const headings = loop.map(([x, y], i) => {
+    const next = loop[(i + 1) % loop.length];
+    return Math.atan2(next[1] - y, next[0] - x);
+  });
+  return headings.map((_, i) =>
+    Math.acos(Math.cos(headings[(i + 1) % loop.length] - headings[(i || loop.length) - 1])),
   );
+}
+
+/** Points along a loop, so that no segment is much longer than `edge` or turns by much more than `turn`. */
+function resample(loop: readonly Point[], edge: number, turn: number): Point[] {
+  const at = (i: number): Point => loop[i % loop.length];
+  const weights = bendsOf(loop).map((bend, i) => Math.max(gap(at(i), at(i + 1)) / edge, bend / 2 / turn));
   const total = weights.reduce((sum, weight) => sum + weight);
   const count = Math.max(8, Math.round(total));
   let [i, passed] = [0, 0];
@@ -134,15 +147,21 @@ async function polygonsOf(
   cells: number,
   least: number,
 ): Promise<Point[][]> {
-  const loops = await trace(context, shape);
-  const longest = Math.max(...sidesOf(shape.box).slice(0, 2));
-  const polygons = loops.map((loop) => resample(loop, longest / cells, TURN / cells, least));
-  const speck = polygons.findIndex(({ length }) => length === 0);
-  if (speck >= 0)
+  const traced = (await trace(context, shape)).map((loop) => thinned(loop, least));
+  const near = ([x, y]: Point): string => `near ${describePoint([x, y, 0], shape.box)}`;
+  const speck = traced.find(({ length }) => length < 3);
+  if (speck)
+    context.warn(`${near(speck[0])} a loop of the curve is too small beside the box, and was left out.`);
+  const loops = traced.filter(({ length }) => length >= 3);
+  const [corner] = loops.flatMap((loop) =>
+    bendsOf(loop).flatMap((bend, i) => (bend > CORNER ? [loop[i]] : [])),
+  );
+  if (corner)
     context.warn(
-      `near ${describePoint([...loops[speck][0], 0], shape.box)} a loop of the curve is too small beside the box, and was left out.`,
+      `${near(corner)} the curve has a corner, meets itself or bends very sharply beside the box, so results are unreliable. Round it off.`,
     );
-  return polygons;
+  const longest = Math.max(...sidesOf(shape.box).slice(0, 2));
+  return loops.map((loop) => resample(loop, longest / cells, TURN / Math.max(cells, COARSEST)));
 }
 
 export const curveNode = builtin('mesh.curve', {

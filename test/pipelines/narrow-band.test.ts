@@ -123,6 +123,15 @@ test('a band that is too wide for the theory gets a warning, and one that would 
   expect(await refusal(BAND, { params: { ...params, width: 1 } })).toMatch(/would fold.*Lower "width"/);
 });
 
+test.each(['abs(x) + abs(y) - 1', '(x^2 + y^2 + 1)^2 - 4*x^2 - 1'])(
+  'the corner of the curve %s gets a warning',
+  async (levelset) => {
+    expect(await warningsOf(BAND, { levelset, dimension: 2, source: 'y', reaction: 1 })).toMatch(
+      /near .* has a corner/,
+    );
+  },
+);
+
 test.each([2, 3])('in %i dimensions, a shape that leaves the box is refused', async (dimension) => {
   expect(await refusal(BAND, { params: { levelset: 'x - y^2', box: 1, dimension } })).toMatch(
     /leaves the box/,
