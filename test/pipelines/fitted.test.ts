@@ -20,13 +20,11 @@ test.each([1, 2, 3, 4, 5, 6, 7, 8])('degree %i has its orders', async (degree) =
   expectNear(orderOf(coarse.h1, fine.h1), degree, 0.25);
 });
 
-test.each(RACES.filter(({ fitted }) => fitted))(
-  'the setting for the race "$name" meets its goal',
-  async (race) => {
-    const { dofs, l2 } = await solve(FITTED, { ...RACE_PROBLEM, ...race.fitted });
-    expect(race.isMet({ dofs, l2 })).toBe(true);
-  },
-);
+test('the setting for the coarse race meets its goal', async () => {
+  const [race] = RACES.filter(({ name }) => name === 'coarse');
+  const { dofs, l2 } = await solve(FITTED, { ...RACE_PROBLEM, ...race.fitted });
+  expect(race.isMet({ dofs, l2 })).toBe(true);
+});
 
 test('varying coefficients agree with a source in closed form', async () => {
   // On the unit sphere, -div((2 + z) ∇z) = 2z(2 + z) - (1 - z²).

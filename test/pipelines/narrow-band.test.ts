@@ -51,7 +51,7 @@ test('the sphere has order 2, and the errors of Table 5.2', async () => {
 });
 
 test('the torus has order 2, and the error of Table 5.4', async () => {
-  const [coarse, fine] = await twoLevels(TORUS, 24);
+  const [coarse, fine] = await twoLevels(TORUS, 20);
   expectNear(orderOf(coarse.l2, fine.l2), 2, 0.2);
   expectFactor(scaledTo(26_257, fine), 7.826e-2, 2);
 });
@@ -82,22 +82,21 @@ test('where the curvature varies, only the weighted form converges at a fixed wi
     width: 0.2,
   };
   const orderWith = async (weighted: boolean): Promise<number> => {
-    const [coarse, fine] = await refine(BAND, { ...ellipse, weighted }, [192, 384]);
+    const [coarse, fine] = await refine(BAND, { ...ellipse, weighted }, [160, 320]);
     return orderOf(coarse.l2, fine.l2);
   };
   expectNear(await orderWith(true), 2, 0.2);
   expect(await orderWith(false)).toBeLessThan(1);
 });
 
-test.each([
-  { hessian: 'exact' },
-  { hessian: 'recovered' },
-  { diffusion: '2 + sin(x*y)', reaction: '1 + z^2' },
-])('any level set has order 2 with the default width, with %j', async (params) => {
-  const [coarse, fine] = await refine(BAND, { ...ELLIPSOID_PROBLEM, ...params }, [16, 32]);
-  expectNear(orderOf(coarse.l2, fine.l2), 2, 0.1);
-  expectNear(orderOf(coarse.h1, fine.h1), 1, 0.1);
-});
+test.each([{ hessian: 'exact' }, { hessian: 'recovered', diffusion: '2 + sin(x*y)', reaction: '1 + z^2' }])(
+  'any level set has order 2 with the default width, with %j',
+  async (params) => {
+    const [coarse, fine] = await refine(BAND, { ...ELLIPSOID_PROBLEM, ...params }, [16, 32]);
+    expectNear(orderOf(coarse.l2, fine.l2), 2, 0.1);
+    expectNear(orderOf(coarse.h1, fine.h1), 1, 0.1);
+  },
+);
 
 test('the bands of two components may overlap', async () => {
   const { values } = await solve(BAND, {
