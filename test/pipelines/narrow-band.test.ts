@@ -82,7 +82,7 @@ test('where the curvature varies, only the weighted form converges at a fixed wi
     width: 0.2,
   };
   const orderWith = async (weighted: boolean): Promise<number> => {
-    const [coarse, fine] = await refine(BAND, { ...ellipse, weighted }, [160, 320]);
+    const [coarse, fine] = await refine(BAND, { ...ellipse, weighted }, [192, 384]);
     return orderOf(coarse.l2, fine.l2);
   };
   expectNear(await orderWith(true), 2, 0.2);
