@@ -3,7 +3,7 @@ import { SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import { Pointwise } from '../../numerics/formula/pointwise.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
-import { sharedCopy } from '../../numerics/parallel/shared.js';
+import { sharedCopy, sharedFloat64 } from '../../numerics/parallel/shared.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
 import { closestPoints } from '../shape/closest.js';
@@ -18,8 +18,10 @@ type Point = readonly [x: number, y: number];
 
 /** The curve is traced on a grid with this many squares a side, unless the formula's bounds exclude too few of them. */
 const [FINEST, MOST_SQUARES] = [4096, 100_000];
-/** Where the curve bends, a segment turns by this angle over `cells`. */
-const TURN = 12;
+/** Where the curve bends, a segment turns by this angle over `cells`. Below the second number, only straight parts get coarser. */
+const [TURN, COARSEST] = [12, 16];
+/** A turn by this angle within two steps of the traced curve counts as a corner. */
+const CORNER = 0.7;
 
 /** The squares of a grid in the box that may hold the curve, and the grid's number of squares a side. */
 function squaresOf(shape: Shape): { squares: Cubes; count: number } {
@@ -49,25 +51,33 @@ const CORNERS: readonly Point[] = [
 async function trace(team: Team, shape: Shape): Promise<Point[][]> {
   const { squares, count } = squaresOf(shape);
   const [{ low }, sides] = [shape.box, sidesOf(shape.box)];
-  const places = Array.from({ length: (4 * squares.length) / 3 }, (_, i) =>
-    CORNERS[i & 3].map((offset, axis) => squares[3 * (i >> 2) + axis] + offset),
-  );
-  const points = Float64Array.from(
-    places.flatMap(([i, j]) => [low[0] + (sides[0] * i) / count, low[1] + (sides[1] * j) / count, 0]),
-  );
-  const levels = await sampleLevelset(team, shape, sharedCopy(points));
+  /** Corner i & 3 of square i >> 2, in steps of the grid. */
+  const place = (i: number, axis: number): number => squares[3 * (i >> 2) + axis] + CORNERS[i & 3][axis];
+  const points = sharedFloat64(4 * squares.length);
+  for (let i = 0; i < points.length / 3; i++)
+    for (let axis = 0; axis < 2; axis++)
+      points[3 * i + axis] = low[axis] + (sides[axis] * place(i, axis)) / count;
+  const levels = await sampleLevelset(team, shape, points);
   /** An edge of the grid is known by its middle. */
   const keyOf = (a: number, b: number): number =>
-    places[a][0] + places[b][0] + 4 * FINEST * (places[a][1] + places[b][1]);
+    place(a, 0) + place(b, 0) + 4 * FINEST * (place(a, 1) + place(b, 1));
   const crossing = (a: number, b: number, axis: number): number =>
     points[3 * a + axis] +
     (levels[a] / (levels[a] - levels[b])) * (points[3 * b + axis] - points[3 * a + axis]);
   const links = new Map<number, { point: Point; next: number }>();
-  for (let triangle = 0; triangle < places.length / 2; triangle++) {
-    const ring = [0, 1 + (triangle & 1), 2 + (triangle & 1), 0].map((corner) => 4 * (triangle >> 1) + corner);
-    const [start, end] = [true, false].map((isInner) =>
-      [0, 1, 2].findIndex((i) => levels[ring[i]] < 0 === isInner && levels[ring[i + 1]] < 0 !== isInner),
-    );
+  const ring = new Int32Array(4);
+  for (let triangle = 0; triangle < levels.length / 2; triangle++) {
+    ring[0] = ring[3] = 4 * (triangle >> 1);
+    ring[1] = ring[0] + 1 + (triangle & 1);
+    ring[2] = ring[1] + 1;
+    let start = -1;
+    let end = -1;
+    for (let i = 0; i < 3; i++) {
+      const isInner = levels[ring[i]] < 0;
+      if (isInner === levels[ring[i + 1]] < 0) continue;
+      if (isInner) start = i;
+      else end = i;
+    }
     if (start < 0) continue;
     const [a, b] = [ring[start], ring[start + 1]];
     links.set(keyOf(a, b), {
@@ -98,18 +108,29 @@ async function trace(team: Team, shape: Shape): Promise<Point[][]> {
 
 const gap = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
-/** Points along a loop, so that no segment is much longer than `edge` or turns by much more than `turn`. */
-function resample(traced: readonly Point[], edge: number, turn: number, least: number): Point[] {
-  // Short pieces have unreliable directions.
-  const loop = [traced[0]];
-  for (const point of traced)
+/** Without its short pieces, whose directions are unreliable. */
+function thinned(points: readonly Point[], least: number): Point[] {
+  const loop = [points[0]];
+  for (const point of points)
     if (Math.min(gap(point, loop[0]), gap(point, loop[loop.length - 1])) > least) loop.push(point);
-  if (loop.length < 3) return [];
-  const at = (i: number): Point => loop[(i + loop.length) % loop.length];
-  const heading = (i: number): number => Math.atan2(at(i + 1)[1] - at(i)[1], at(i + 1)[0] - at(i)[0]);
-  const weights = loop.map((point, i) =>
-    Math.max(gap(point, at(i + 1)) / edge, Math.acos(Math.cos(heading(i + 1) - heading(i - 1))) / 2 / turn),
+  return loop;
+}
+
+/** For each piece of a loop, the angle between the pieces before and after it. */
+function bendsOf(loop: readonly Point[]): number[] {
+  const headings = loop.map(([x, y], i) => {
+    const next = loop[(i + 1) % loop.length];
+    return Math.atan2(next[1] - y, next[0] - x);
+  });
+  return headings.map((_, i) =>
+    Math.acos(Math.cos(headings[(i + 1) % loop.length] - headings[(i || loop.length) - 1])),
   );
+}
+
+/** Points along a loop, so that no segment is much longer than `edge` or turns by much more than `turn`. */
+function resample(loop: readonly Point[], edge: number, turn: number): Point[] {
+  const at = (i: number): Point => loop[i % loop.length];
+  const weights = bendsOf(loop).map((bend, i) => Math.max(gap(at(i), at(i + 1)) / edge, bend / 2 / turn));
   const total = weights.reduce((sum, weight) => sum + weight);
   const count = Math.max(8, Math.round(total));
   let [i, passed] = [0, 0];
@@ -126,15 +147,21 @@ async function polygonsOf(
   cells: number,
   least: number,
 ): Promise<Point[][]> {
-  const loops = await trace(context, shape);
-  const longest = Math.max(...sidesOf(shape.box).slice(0, 2));
-  const polygons = loops.map((loop) => resample(loop, longest / cells, TURN / cells, least));
-  const speck = polygons.findIndex(({ length }) => length === 0);
-  if (speck >= 0)
+  const traced = (await trace(context, shape)).map((loop) => thinned(loop, least));
+  const near = ([x, y]: Point): string => `near ${describePoint([x, y, 0], shape.box)}`;
+  const speck = traced.find(({ length }) => length < 3);
+  if (speck)
+    context.warn(`${near(speck[0])} a loop of the curve is too small beside the box, and was left out.`);
+  const loops = traced.filter(({ length }) => length >= 3);
+  const [corner] = loops.flatMap((loop) =>
+    bendsOf(loop).flatMap((bend, i) => (bend > CORNER ? [loop[i]] : [])),
+  );
+  if (corner)
     context.warn(
-      `near ${describePoint([...loops[speck][0], 0], shape.box)} a loop of the curve is too small beside the box, and was left out.`,
+      `${near(corner)} the curve has a corner, meets itself or bends very sharply beside the box, so results are unreliable. Round it off.`,
     );
-  return polygons;
+  const longest = Math.max(...sidesOf(shape.box).slice(0, 2));
+  return loops.map((loop) => resample(loop, longest / cells, TURN / Math.max(cells, COARSEST)));
 }
 
 export const curveNode = builtin('mesh.curve', {
