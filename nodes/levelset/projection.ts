@@ -12,6 +12,8 @@ export interface Iterating {
 }
 
 const [MOST_STEPS, MOST_HALVINGS] = [50, 20];
+/** So many steps that no halving helped end the iteration. Each costs as much as a whole one that converges. */
+const MOST_STALLS = 3;
 /** A step of length α must take this share of α from the squared residual. */
 const DESCENT = 0.02;
 /** The default tolerance, as a share of the box. */
@@ -29,6 +31,7 @@ export class Projection {
   innerSteps = 0;
   rejections = 0;
 
+  private stalls = 0;
   private readonly tolerance: number;
   /** The factor on the level set in the residual, and the squared residual. */
   private readonly sizes = new Float64Array(2);
@@ -53,6 +56,7 @@ export class Projection {
     this.steps = 0;
     this.innerSteps = 0;
     this.rejections = 0;
+    this.stalls = 0;
     for (let axis = 0; axis < 3; axis++) foot[axis] = point[axis];
     foot[3] = 0;
     if (!jet.moveTo(foot)) return false;
@@ -139,8 +143,8 @@ export class Projection {
       for (let i = 0; i < 4; i++) foot[i] = last[i] + share * step[i];
       const isInside = jet.moveTo(foot);
       if (isInside) this.measure(isWhole);
-      if (halvings === MOST_HALVINGS || (isInside && sizes[1] <= (1 - DESCENT * share) * before))
-        return isInside;
+      if (isInside && sizes[1] <= (1 - DESCENT * share) * before) return true;
+      if (halvings === MOST_HALVINGS) return isInside && ++this.stalls < MOST_STALLS;
       this.rejections++;
     }
   }
