@@ -19,6 +19,8 @@ export const LIFTED = { position: 0, normal: 3, map: 6, isLost: 15 } as const;
 
 /** Where the projection changes areas by more than this factor, it is about to fold. */
 const MOST_STRETCH = 20;
+/** A lost point in the band has no direction to stabilise along. It is shrunk by this factor, which is then its weight. */
+const SHRINKING = 1e-8;
 
 type Lifted = PiecewiseGeometry & { readonly lift: Lift };
 
@@ -109,11 +111,17 @@ class LiftMap {
     return stretch > 1 / MOST_STRETCH && stretch < MOST_STRETCH;
   }
 
+  /** Whether the point is farther from the piece than this share of the cell. */
+  private isOff(share: number): boolean {
+    const { heights } = this;
+    return (
+      Math.abs(heights[4]) > share * (Math.abs(heights[1]) + Math.abs(heights[2]) + Math.abs(heights[3]))
+    );
+  }
+
   /** Points off the piece only serve to stabilise. */
   private isStrict(): boolean {
-    const { heights } = this;
-    const extent = Math.abs(heights[1]) + Math.abs(heights[2]) + Math.abs(heights[3]);
-    return !this.geometry.lift.isLenient && Math.abs(heights[4]) <= 1e-9 * extent;
+    return !this.geometry.lift.isLenient && !this.isOff(1e-9);
   }
 
   private stay(): void {
@@ -127,7 +135,7 @@ class LiftMap {
     for (let i = 0; i < 3; i++) {
       result[LIFTED.position + i] = point[i];
       result[LIFTED.normal + i] = flatNormal[i];
-      result[LIFTED.map + 4 * i] = 1;
+      result[LIFTED.map + 4 * i] = this.isOff(0.01) ? SHRINKING : 1;
     }
     result[LIFTED.isLost] = 1;
   }

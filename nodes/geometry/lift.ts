@@ -6,6 +6,7 @@ import { sharedCopy, sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/parallel/task.js';
 import { inParallel, type Team } from '../../numerics/parallel/team.js';
 import { simplexRule } from '../../numerics/quadrature/rules.js';
+import { hullOf } from '../../numerics/sampled/box-tree.js';
 import { builtin } from '../builtin.js';
 import { indexLevelset } from '../levelset/jet.js';
 import { chunksOf } from '../mesh/colouring.js';
@@ -82,12 +83,9 @@ async function tryLift(
   };
 }
 
-/** As a share of the box: the distance over which the direction of projection turns into a wall. */
-const TURN = 0.125;
-
 /**
  * The rim must stay on its walls, so towards them the gradient loses its part across. That happens over
- * a distance that does not shrink with the cells, which keeps the projection smooth, and so the order.
+ * the whole depth of the surface and by a quadratic, which keeps the projection smooth, and so the order.
  */
 async function alongWalls(team: Team, flat: PiecewiseGeometry, gradient: Field): Promise<Field> {
   const { cells, ends } = await rimOf(team, flat);
@@ -103,10 +101,11 @@ async function alongWalls(team: Team, flat: PiecewiseGeometry, gradient: Field):
   }
   if (walls.size === 0) return gradient;
   const [{ points }, values] = [gradient.space, sharedCopy(gradient.values)];
+  const hull = hullOf(gradient.space.mesh.vertices);
   for (const wall of walls) {
-    const place = [...box.low, ...box.high][wall];
+    const [place, far] = [[...box.low, ...box.high][wall], hull[(wall + 3) % 6]];
     for (let at = wall % 3; at < values.length; at += 3)
-      values[at] *= -Math.expm1(-Math.abs(points[at] - place) / (TURN * side));
+      values[at] *= 1 - ((far - points[at]) / (far - place)) ** 2;
   }
   return { ...gradient, values };
 }

@@ -2,6 +2,7 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { adaptive } from './adaptive.js';
+import { distance } from './distance.js';
 import { engine } from './engine.js';
 import { files } from './files.js';
 import { kernels } from './kernels.js';
@@ -14,6 +15,7 @@ const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>>
   threads,
   cached,
   adaptive,
+  distance,
   files,
   engine,
   kernels,
