@@ -8,6 +8,7 @@ import { files } from './files.js';
 import { kernels } from './kernels.js';
 import { races } from './races.js';
 import { cached, sizes, threads } from './scaling.js';
+import { time } from './time.js';
 
 const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>> = {
   races,
@@ -16,6 +17,7 @@ const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>>
   cached,
   adaptive,
   distance,
+  time,
   files,
   engine,
   kernels,

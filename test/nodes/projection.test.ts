@@ -96,7 +96,7 @@ const difference = defineNode({
   inputs: { a: 'field', b: 'field' },
   outputs: { values: 'json' },
   compute: ({ a, b }) => ({
-    values: [...a.values.map((x, i) => Math.abs(x - b.values[i])).filter(Number.isFinite)],
+    values: Array.from(a.values, (x, i) => Math.abs(x - b.values[i])).filter(Number.isFinite),
   }),
 });
 
