@@ -50,10 +50,11 @@ const jacobianErrors = defineNode({
       const normal = cross(diagonals[0], diagonals[1]);
       if (Math.hypot(...normal) < 1e-14) continue;
       const tangents = [unit(diagonals[0]), unit(cross(normal, diagonals[0]))];
-      // Where a base point lies on a face, Dp has two values. The piece's own is the limit from its inside.
-      const centre = AXES.map((axis) => corners.reduce((sum, x) => sum + dot(x, axis), 0) / corners.length);
-      for (const x of corners.map((corner) => corner.map((a, axis) => a + 1e-6 * (centre[axis] - a))))
+      for (const x of corners) {
+        // Where a base point lies on a face, Dp has two values. The piece's own cell is tried first.
+        projection.jet.moveTo(Float64Array.from(map.pointOf([0.25, 0.25, 0.25])));
         values = errorsAt(projection, x, tangents).map((e, i) => Math.max(e, values[i]));
+      }
     }
     return { values };
   },
