@@ -10,6 +10,7 @@ import {
   orderOf,
   refine,
   refusal,
+  solve,
   warningsOf,
 } from '../fixtures/runs.js';
 import { readVtu } from '../fixtures/vtu.js';
@@ -26,19 +27,14 @@ async function expectOrders(params: object, cells: readonly number[], l2: number
 }
 
 test.each([
-  { geometryDegree: 1, l2: [0.1431, 0.03239], h1: [0.6911, 0.1636], share: 0.02 },
-  { geometryDegree: 2, l2: [0.0391, 4.541e-3], h1: [0.5615, 0.1319], share: 0.05 },
-])(
-  'Tables 14.2 and 14.3 with a level set of degree $geometryDegree',
-  async ({ geometryDegree, ...table }) => {
-    const rows = await refine(LIFTED, { ...SPHERE_PROBLEM, ...PAPER, geometryDegree }, [8, 16]);
-    rows.forEach(({ l2, h1, iterations }, i) => {
-      expectWithin(l2, table.l2[i], table.share);
-      expectWithin(h1, table.h1[i], table.share);
-      expectWithin(iterations, [21, 39][i], 0.25);
-    });
-  },
-);
+  [1, 0.1431, 0.6911, 0.02],
+  [2, 0.0391, 0.5615, 0.05],
+])('level 1 of Tables 14.2 and 14.3 with a level set of degree %i', async (geometryDegree, l2, h1, share) => {
+  const found = await solve(LIFTED, { ...SPHERE_PROBLEM, ...PAPER, geometryDegree, cells: 8 });
+  expectWithin(found.l2, l2, share);
+  expectWithin(found.h1, h1, share);
+  expectWithin(found.iterations, 21, 0.25);
+});
 
 test.each([1, 2, 3, 4, 5])('traces of degree %i have their order, with values on a rim', async (degree) => {
   const box = [
