@@ -6,12 +6,14 @@ import { distance } from './distance.js';
 import { engine } from './engine.js';
 import { files } from './files.js';
 import { kernels } from './kernels.js';
+import { methods } from './methods.js';
 import { races } from './races.js';
 import { cached, sizes, threads } from './scaling.js';
 import { time } from './time.js';
 
 const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>> = {
   races,
+  methods,
   sizes,
   threads,
   cached,

@@ -5,7 +5,7 @@ import type { Team } from '../../numerics/parallel/team.js';
 import { factorise } from '../../numerics/sparse/multifrontal/factorise.js';
 import { scheduleFronts } from '../../numerics/sparse/multifrontal/schedule.js';
 import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
-import { factorPinned, planOf, solveDirectly } from '../../numerics/sparse/direct.js';
+import { factorPinned, planOf, solveDirectly, solveNearby } from '../../numerics/sparse/direct.js';
 import { DenseAdder } from '../../numerics/sparse/matrix.js';
 import { zeroMatrix } from '../../numerics/sparse/pattern.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
@@ -21,7 +21,8 @@ const SIZE = SIDE ** 3;
 const points = sharedFloat64(3 * SIZE).map((_, i) => Math.floor(Math.floor(i / 3) / SIDE ** (i % 3)) % SIDE);
 const wanted = new Float64Array(SIZE).map((_, i) => Math.sin(i));
 
-async function gridSystem(shift: number, blockEntries?: number): Promise<System> {
+/** A `drift` adds a skew part. */
+async function gridSystem(shift: number, blockEntries?: number, drift = 0): Promise<System> {
   const pairs = [...wanted.keys()].flatMap((i) =>
     [0, 1, 2].flatMap((axis) => (points[3 * i + axis] > 0 ? [i, i - SIDE ** axis] : [])),
   );
@@ -31,11 +32,21 @@ async function gridSystem(shift: number, blockEntries?: number): Promise<System>
   const right = new Float64Array(SIZE);
   for (let edge = 0; edge < pairs.length / 2; edge++) {
     const [a, b, weight] = [pairs[2 * edge], pairs[2 * edge + 1], 2 + Math.cos(edge)];
-    adder.add(edge, edge + 1, Float64Array.of(weight + shift, -weight, -weight, weight + shift));
-    right[a] += (weight + shift) * wanted[a] - weight * wanted[b];
-    right[b] += (weight + shift) * wanted[b] - weight * wanted[a];
+    adder.add(
+      edge,
+      edge + 1,
+      Float64Array.of(weight + shift, drift - weight, -drift - weight, weight + shift),
+    );
+    right[a] += (weight + shift) * wanted[a] + (drift - weight) * wanted[b];
+    right[b] += (weight + shift) * wanted[b] - (drift + weight) * wanted[a];
   }
-  return { matrix, summary: await summariseRows(team, matrix), right, tolerance: 1e-12 };
+  return {
+    matrix,
+    summary: await summariseRows(team, matrix),
+    right,
+    tolerance: 1e-12,
+    isGeneral: drift !== 0,
+  };
 }
 
 const errorOf = (x: Float64Array): number => largest(x.map((value, i) => value - wanted[i]));
@@ -92,3 +103,30 @@ test('a pinned unknown makes a singular system solvable, and an indefinite one i
   expect(solution && errorOf(solution.x)).toBeLessThan(1e-10);
   expect(await factorPinned(team, await gridSystem(-0.5), plan, [])).toBeUndefined();
 });
+
+test.each(['sgs', 'multigrid'] as const)(
+  'GMRES with %s solves a system that is not symmetric',
+  async (method) => {
+    const solution = await solveIteratively(team, await gridSystem(0.01, 20_000, 0.3), {
+      method,
+      maxIterations: 300,
+    });
+    expect(solution && errorOf(solution.x)).toBeLessThan(1e-9);
+  },
+);
+
+test.each([8, 4] as const)(
+  'LU with %i bytes a number pivots past a small diagonal, and serves a nearby matrix',
+  async (size) => {
+    const system = await gridSystem(-1.9, 20_000, 9);
+    const analysis = await analyse(team, system.matrix, sharedCopy(points));
+    const factor = await factorPinned(team, system, planOf({ ...analysis, sides: 2, size }), []);
+    expect(factor?.swaps.some((row, i) => row !== 0 && row !== factor.swaps[i - 1] + 1)).toBe(true);
+    const own = factor && (await solveDirectly(team, system, factor));
+    expect(own && errorOf(own.x)).toBeLessThan(1e-8);
+    const other =
+      factor && (await solveNearby(team, await gridSystem(-1.899, 20_000, 9), factor, { maxIterations: 30 }));
+    expect(other?.converged).toBe(true);
+    expect(other && errorOf(other.x)).toBeLessThan(1e-8);
+  },
+);

@@ -110,3 +110,16 @@ test('the skew form is coercive, as in (3.18)', async () => {
     { numRuns: 10 },
   );
 });
+
+test('the solvers agree, and two threads give the bits of one', async () => {
+  const params = { ...OFF_CENTRE, velocity, diffusion: 0.3, exact: 'x*y', cells: 24 };
+  const { l2 } = await solve('advection-diffusion', { ...params, solver: 'lu' });
+  for (const solver of ['gmres-multigrid', 'gmres-sgs'])
+    expectWithin((await solve('advection-diffusion', { ...params, solver })).l2, l2, 1e-5);
+  const { outputs } = await run('advection-diffusion', {
+    params: { ...params, solver: 'lu' },
+    cache: false,
+    threads: 2,
+  });
+  expect(outputs.l2).toBe(l2);
+});

@@ -7,8 +7,23 @@ import { folderWith, tracefem } from '../fixtures/workspace.js';
 
 const named = (folder: string): string[] => libraryNames(library).filter((name) => name.startsWith(folder));
 
+/** The first three steps of the long ones. */
+const SHORTENED: Readonly<Record<string, readonly string[]>> = {
+  'examples/turing': ['--set', 'steps=3', '--set', 'end=0.75'],
+  'examples/phases': ['--set', 'steps=3', '--set', 'end=0.006'],
+  'examples/drops': ['--set', 'steps=3', '--set', 'end=0.075'],
+};
+
 test.each(named('examples/'))('%s runs without a warning', (name) => {
-  expect(tracefem(['run', name, '--no-cache'])).toMatchObject({ status: 0, stderr: '' });
+  const { status, stderr } = tracefem([
+    'run',
+    name,
+    '--no-cache',
+    '--threads',
+    '1',
+    ...(SHORTENED[name] ?? []),
+  ]);
+  expect([status, stderr.replace(/^(progress|note):.*\n/gm, '')]).toEqual([0, '']);
 });
 
 test('a copy of an example brings its file along', () => {

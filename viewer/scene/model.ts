@@ -32,6 +32,8 @@ export class Model extends Group {
   );
   readonly arrows = new Arrows();
   readonly radius: number;
+  /** The sides of the box that holds all frames. */
+  readonly sides: Vector3;
   private readonly centre: readonly number[];
   private last: { readonly key: string; readonly geometry: Promise<BufferGeometry> } | undefined;
 
@@ -42,6 +44,7 @@ export class Model extends Group {
     );
     this.centre = box.map(([low, high]) => (low + high) / 2);
     this.radius = Math.hypot(...box.map(([low, high]) => high - low)) / 2 || 1;
+    this.sides = new Vector3(...box.map(([low, high]) => (high - low) / this.radius));
     this.add(this.surface, this.edges, this.arrows);
   }
 

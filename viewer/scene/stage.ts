@@ -1,5 +1,5 @@
 /** The camera and the canvases. It draws only when something has changed. */
-import { FloatType, Mesh, PerspectiveCamera, Vector3, WebGLRenderer, WebGLRenderTarget } from 'three';
+import { Box3, FloatType, Mesh, PerspectiveCamera, Vector3, WebGLRenderer, WebGLRenderTarget } from 'three';
 import { OrbitControls } from 'three/addons/controls/OrbitControls.js';
 import { html, slide } from '../dom.js';
 import { drawLegend, LEGEND_HEIGHT, type Legend } from './legend.js';
@@ -76,9 +76,15 @@ export class Stage {
   reset(): void {
     const {
       camera,
-      model: { places },
+      model: { places, sides },
     } = this;
     const [width, height] = this.size;
+    // A moving surface needs room for all its frames, so this one is stretched over their box.
+    const own = new Box3().setFromArray(places);
+    const [middle, stretch] = [
+      own.getCenter(new Vector3()),
+      sides.clone().addScalar(1e-6).divide(own.getSize(new Vector3()).addScalar(1e-6)),
+    ];
     camera.position.copy(FIRST_DIRECTION);
     camera.lookAt(0, 0, 0);
     const perPixel = Math.tan((camera.fov * Math.PI) / 360) / height;
@@ -86,7 +92,7 @@ export class Stage {
     const [back, point] = [camera.quaternion.clone().invert(), new Vector3()];
     let distance = 1;
     for (let i = 0; i < places.length; i += 3) {
-      const { x, y, z } = point.fromArray(places, i).applyQuaternion(back);
+      const { x, y, z } = point.fromArray(places, i).sub(middle).multiply(stretch).applyQuaternion(back);
       distance = Math.max(distance, z + Math.abs(x) / across, z + Math.abs(y) / up);
     }
     camera.position.multiplyScalar(distance);
