@@ -4,6 +4,7 @@ import { fieldSumNode, matrixSumNode, vectorSumNode } from './assembly/combine.j
 import { matrixNode, vectorNode } from './assembly/nodes.js';
 import { calculateNode } from './estimate/calculate.js';
 import { efficiencyNode } from './estimate/efficiency.js';
+import { flowErrorsNode } from './estimate/flow-errors.js';
 import { errorsNode } from './estimate/errors.js';
 import { estimateNode } from './estimate/indicators.js';
 import { integrateNode } from './estimate/integrate.js';
@@ -98,6 +99,7 @@ export const catalogue: readonly NodeType[] = [
   massNode,
   volumeNode,
   errorsNode,
+  flowErrorsNode,
   nodalErrorsNode,
   estimateNode,
   efficiencyNode,

@@ -117,7 +117,29 @@ export function calculus(
     const full = shapeOf(t).at(-1) === 3 ? gradient(t, call) : undefined;
     return full && traceOf(full);
   });
+  /** P ∇u P. The gradient has its P on the right already. */
+  const covariant = (u: Vector, call: Call): Matrix =>
+    transpose(
+      transpose(gradient(u, call) as Matrix).map((column) => tangential(column, normal(call.offset))),
+    );
+  const strain = ofValues(1, 'a vector of 3', ([u], call) => {
+    const m = isSpatial(u) ? covariant(u, call) : undefined;
+    return m?.map((row, i) =>
+      row.map((entry, j) =>
+        i === j
+          ? entry
+          : times(0.5, add(m[Math.min(i, j)][Math.max(i, j)], m[Math.max(i, j)][Math.min(i, j)])),
+      ),
+    );
+  });
+  const curl = ofValues(1, 'a scalar or a vector of 3', ([t], { offset }) => {
+    if (isScalar(t)) return cross(normal(offset), gradients([t])[0]);
+    if (!isSpatial(t)) return undefined;
+    return sum(gradients(t).map((slope, i) => cross(normal(offset), slope)[i]));
+  });
   return new Map([
+    ['strain', strain],
+    ['scurl', curl],
     ['grad', grad],
     ['sgrad', grad],
     ['div', div],

@@ -1,6 +1,16 @@
 /** What the names in a form mean. */
 import { partial } from '../../numerics/formula/derivative.js';
-import { add, div, type Expr, mul, neg, sub, times, variable } from '../../numerics/formula/expression.js';
+import {
+  add,
+  div,
+  type Expr,
+  mul,
+  neg,
+  sub,
+  sum,
+  times,
+  variable,
+} from '../../numerics/formula/expression.js';
 import {
   BUILT_IN_NAMES,
   type Definitions,
@@ -17,6 +27,7 @@ import {
 } from '../../numerics/formula/meaning.js';
 import { FormulaError, parse, type Syntax } from '../../numerics/formula/syntax.js';
 import {
+  cofactor,
   describeShape,
   entries,
   IDENTITY,
@@ -83,7 +94,9 @@ function refuse(message: string): (offset: number) => never {
   };
 }
 
-function normalNames(normal: (offset: number) => Vector): Name[] {
+function normalNames(normal: (offset: number) => Vector, gradients: (roots: Vector) => Vector[]): Name[] {
+  const weingarten = (offset: number): Vector[] =>
+    gradients(normal(offset)).map((row) => tangential(row, normal(offset)));
   const projector = (offset: number): Tensor => {
     const n = normal(offset);
     return IDENTITY.map((row) => tangential(row, n));
@@ -91,6 +104,9 @@ function normalNames(normal: (offset: number) => Vector): Name[] {
   return [
     ['n', normal],
     ['P', projector],
+    ['H', weingarten],
+    // H has the eigenvalue 0, so its principal minors add up to the product of the other two.
+    ['K', (offset) => sum(cofactor(weingarten(offset)).map((row, i) => row[i]))],
   ];
 }
 
@@ -134,7 +150,7 @@ export class Scopes {
         : refuse(`"${name}" has a meaning only in an integral over ${wanted.join(' or ')}.`),
     ];
     const names: Name[] = [
-      ...normalNames(normal),
+      ...normalNames(normal, (roots) => chart.gradients(roots)),
       [
         'h',
         () =>
@@ -224,7 +240,14 @@ export class Scopes {
     );
     const speed = (): Expr => neg(div(partial([levelset], TIME.name)[0], norm(gradientOf(levelset))));
     const exact = this.scope(
-      [...normalNames(() => normal), ['speed', speed], ...discrete],
+      [
+        ...normalNames(
+          () => normal,
+          (roots) => roots.map(gradientOf),
+        ),
+        ['speed', speed],
+        ...discrete,
+      ],
       [
         ...calculus(
           (roots) => roots.map(gradientOf),
