@@ -19,6 +19,7 @@ import { fittedNode } from './geometry/fitted.js';
 import { flatNode } from './geometry/flat.js';
 import { implicitNode } from './geometry/implicit.js';
 import { liftNode } from './geometry/lift.js';
+import { slabNode } from './geometry/slab.js';
 import { topologyNode } from './geometry/topology.js';
 import { trianglesNode } from './geometry/triangles.js';
 import { closestNode } from './levelset/closest.js';
@@ -29,6 +30,7 @@ import { bandNode } from './mesh/band.js';
 import { cubesNode } from './mesh/cubes.js';
 import { curveNode } from './mesh/curve.js';
 import { refineNode } from './mesh/refine.js';
+import { slabMeshNode } from './mesh/slab.js';
 import { sweepNode } from './mesh/sweep.js';
 import { surfaceNode } from './mesh/surface/node.js';
 import { csvNode } from './output/csv.js';
@@ -45,7 +47,9 @@ import { conditionNode } from './solve/condition.js';
 import { eigenNode } from './solve/eigen.js';
 import { newtonNode } from './solve/newton.js';
 import { factorizeNode } from './solve/factorize.js';
+import { penalizedNode } from './solve/penalized.js';
 import { solveNode } from './solve/solve.js';
+import { fieldAtNode, slabSpaceNode } from './space/in-time.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { pickNode } from './space/pick.js';
 import { recoverNode } from './space/recover.js';
@@ -60,11 +64,14 @@ export const catalogue: readonly NodeType[] = [
   peaksNode,
   bandNode,
   sweepNode,
+  slabMeshNode,
   cubesNode,
   curveNode,
   surfaceNode,
   refineNode,
   lagrangeNode,
+  slabSpaceNode,
+  fieldAtNode,
   pickNode,
   recoverNode,
   interpolateLevelsetNode,
@@ -73,6 +80,7 @@ export const catalogue: readonly NodeType[] = [
   redistanceNode,
   flatNode,
   deformNode,
+  slabNode,
   trianglesNode,
   liftNode,
   implicitNode,
@@ -89,6 +97,7 @@ export const catalogue: readonly NodeType[] = [
   matrixSumNode,
   vectorSumNode,
   solveNode,
+  penalizedNode,
   newtonNode,
   factorizeNode,
   conditionNode,

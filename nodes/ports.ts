@@ -2,7 +2,7 @@ import type { Series } from '../graph/loop/frames.js';
 import type { Figure } from '../graph/report/content.js';
 import type { FileContent, FileSet } from '../graph/study/files.js';
 import type { Matrix, Vector } from './assembly/layout.js';
-import type { Geometry } from './geometry/geometry.js';
+import type { Geometry, Slab } from './geometry/geometry.js';
 import type { Sketch } from './mesh/budget.js';
 import type { Mesh } from './mesh/mesh.js';
 import type { Drawing } from './output/drawing.js';
@@ -32,6 +32,7 @@ export interface Ports {
   /** The parts of a mixed solution, by name. */
   readonly fields: Readonly<Record<string, Field>>;
   readonly geometry: Geometry;
+  readonly slab: Slab;
   readonly matrix: Matrix;
   readonly vector: Vector;
   readonly factor: KeptFactor;
@@ -47,7 +48,7 @@ export interface Ports {
 export type SketchOf<Port extends keyof Ports> =
   | (Port extends 'shape'
       ? () => Shape
-      : Port extends 'mesh' | 'space' | 'field' | 'geometry' | 'matrix'
+      : Port extends 'mesh' | 'space' | 'field' | 'geometry' | 'slab' | 'matrix'
         ? Sketch
         : never)
   | undefined;

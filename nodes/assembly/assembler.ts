@@ -5,7 +5,7 @@ import { defineTask } from '../../numerics/parallel/task.js';
 import { inParallel, type Team } from '../../numerics/parallel/team.js';
 import { DenseAdder, type IndexLists, type SparseMatrix } from '../../numerics/sparse/matrix.js';
 import { type Couplings, zeroMatrix } from '../../numerics/sparse/pattern.js';
-import type { Geometry } from '../geometry/geometry.js';
+import { type Geometry, isSlab } from '../geometry/geometry.js';
 import { MEASURES } from '../geometry/measures.js';
 import { type Colouring, colour, itemsOf, loopByColour } from '../mesh/colouring.js';
 import type { Pairs } from '../mesh/faces.js';
@@ -15,6 +15,7 @@ import { FormReader, type FormText } from './form.js';
 import { compileForm, type FormIntegral, type Quadrature } from './integral.js';
 import { type Layout, type Matrix, sameSpaces, unknownLists, unknownsOf, type Vector } from './layout.js';
 import { explainingGaps, QuadraturePoints } from './points.js';
+import { prismAccumulator } from './prisms.js';
 import type { Context } from './scope.js';
 
 /** The integrals over one kind of item. They share their element matrices. */
@@ -53,8 +54,9 @@ const assemblyTask = defineTask('assemble', ({ pass, target }: { pass: Pass; tar
   const integrals = pass.integrals.map((integral) => {
     const points = new QuadraturePoints(integral, geometry, facets, scratch);
     const { isSymmetric } = integral;
-    const accumulate =
-      'matrix' in target
+    const accumulate = isSlab(geometry)
+      ? prismAccumulator(integral, points.batch, scratch, rows.size, columns)
+      : 'matrix' in target
         ? matrixAccumulator(integral, points.batch, scratch, rows.size, columns, isSymmetric)
         : vectorAccumulator(integral, points.batch, rows.size);
     return { points, accumulate, isSymmetric };
@@ -64,7 +66,9 @@ const assemblyTask = defineTask('assemble', ({ pass, target }: { pass: Pass; tar
   );
   const integrate = (which: typeof integrals, from: number, to: number): void => {
     for (const { points, accumulate } of which)
-      points.sweep(from, to, (first) => accumulate(addressOf(elements) + 8 * entries * (first - from)));
+      points.sweep(from, to, (first) =>
+        accumulate(addressOf(elements) + 8 * entries * (first - from), first),
+      );
   };
   const hanging = geometry.mesh.cubes && { codes: geometry.mesh.cubes.hanging, pairs: facets?.cells };
   const adder =

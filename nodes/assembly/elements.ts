@@ -4,10 +4,10 @@ import { BATCH_POINTS } from '../../numerics/kernels/layout.js';
 import type { Batch } from '../space/batch.js';
 import type { Basis, FormIntegral, Term } from './integral.js';
 
-/** Adds a batch's part to the elements at an address. */
-export type Accumulate = (elements: number) => void;
+/** Adds a batch's part to the elements at an address, where that of the item `first` lies. */
+export type Accumulate = (elements: number, first?: number) => void;
 
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => string | number): T[][] {
+export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string | number): T[][] {
   const groups = new Map<string | number, T[]>();
   for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
   return [...groups.values()];

@@ -102,8 +102,11 @@ export class FormReader {
       return least >= 1 && greatest <= 1;
     };
     if (measures.length !== 1 || !isLinearIn(isMeasure)) {
+      const fitting = MEASURE_NAMES.filter(
+        (name) => Boolean(MEASURES[name].isOfSlab) === this.chart.symbols.isInTime,
+      );
       throw new FormulaError(
-        `each term must be multiplied by just one of ${MEASURE_NAMES.join(', ')}, as in (a + b)*ds.`,
+        `each term must be multiplied by just one of ${fitting.join(', ')}, as in (a + b)*${fitting[0]}.`,
         syntax.offset,
       );
     }

@@ -6,23 +6,25 @@ import { partial } from '../../numerics/formula/derivative.js';
 import { type Expr, isZero, variablesOf, ZERO } from '../../numerics/formula/expression.js';
 import { degrees, identical } from '../../numerics/formula/structure.js';
 import { MAX_RULE_DEGREE } from '../../numerics/quadrature/rules.js';
-import { degreeOf } from '../geometry/geometry.js';
+import { degreeOf, isSlab } from '../geometry/geometry.js';
 import { MEASURES, type MeasureName } from '../geometry/measures.js';
 import { blaming } from '../shape/shape.js';
 import { type BatchPlan, planBatch } from '../space/batch-plan.js';
 import { elementSize } from '../space/element.js';
-import { orderOf, type Slot } from '../space/symbols.js';
+import { type InTime, orderOf, type Slot } from '../space/symbols.js';
 import type { FormReader } from './form.js';
 import { sameSpaces } from './layout.js';
 import { isField } from './scope.js';
 
 /** The degree of the rule for each measure, where the default is not wanted. */
-export type Quadrature = Readonly<Partial<Record<MeasureName, number>>>;
+export type Quadrature = Readonly<Partial<Record<MeasureName | 'dt', number>>>;
 
 export interface Integral {
   readonly measure: MeasureName;
   /** Of its quadrature rule. */
   readonly degree: number;
+  /** On a slab: of its rule in time. */
+  readonly timeDegree: number;
   readonly plan: BatchPlan;
 }
 
@@ -31,6 +33,8 @@ export interface Basis {
   readonly offset: number;
   readonly size: number;
   readonly table: number;
+  /** On a slab there are that many for each of its times. */
+  readonly inTime?: InTime;
 }
 
 /** One entry of D, or for a vector one coefficient: the batch's column that holds it, and whom it couples. */
@@ -48,13 +52,13 @@ export interface FormIntegral extends Integral {
   readonly hasReaction: boolean;
 }
 
-/** 2k + 2 on the surface, its edges and its rim, and 2k elsewhere, unless the integrand is a polynomial of lower degree. */
-function ruleDegree(
+/** 2k + 2 on the surface, its edges and its rim, and 2k elsewhere, unless the integrand is a polynomial of lower degree. In time 2k + 1. */
+function ruleDegrees(
   { context, chart }: FormReader,
   measure: MeasureName,
   integrands: readonly Expr[],
   quadrature: Quadrature,
-): number {
+): Pick<Integral, 'degree' | 'timeDegree'> {
   const fields = Object.values(context.with ?? {}).filter(isField);
   const spaces = [
     ...Object.values({ ...context.trial, ...context.test }),
@@ -66,10 +70,19 @@ function ruleDegree(
     ...degrees(integrands, (name) => chart.symbols.degreeOf(name)).map(([, greatest]) => greatest),
   );
   const { dimension } = MEASURES[measure];
-  const usual = Math.min(measure === 'ds' || dimension === 1 ? 2 * k + 2 : 2 * k, MAX_RULE_DEGREE[dimension]);
+  const usual = Math.min(
+    measure.startsWith('ds') || dimension === 1 ? 2 * k + 2 : 2 * k,
+    MAX_RULE_DEGREE[dimension],
+  );
   // The curves on cubes are no polynomials, which their tangents, as given columns, do not show.
   const isCurved = dimension === 1 && chart.symbols.corners === 8;
-  return Math.min(isCurved ? Infinity : exact, quadrature[measure] ?? usual);
+  const nodesInTime = [...(isSlab(context.on) ? [context.on] : []), ...spaces].map(
+    ({ times }) => times?.length ?? 1,
+  );
+  return {
+    degree: Math.min(isCurved ? Infinity : exact, quadrature[measure] ?? usual),
+    timeDegree: quadrature.dt ?? 2 * Math.max(1, ...nodesInTime) - 1,
+  };
 }
 
 /** An integral whose plan gives the value of each integrand at each point. */
@@ -80,7 +93,7 @@ export function compileValues(
   quadrature: Quadrature = {},
 ): Integral {
   const { plan } = blaming(['form'], () => planBatch(reader.chart.symbols, integrands));
-  return { measure, degree: ruleDegree(reader, measure, integrands, quadrature), plan };
+  return { measure, ...ruleDegrees(reader, measure, integrands, quadrature), plan };
 }
 
 export function compileForm(
@@ -117,6 +130,7 @@ export function compileForm(
     `${trial.replace('trial', 'test')}|${test.replace('test', 'trial')}`;
   const isSymmetric =
     trialSpaces !== undefined &&
+    !symbols.isInTime &&
     sameSpaces(trialSpaces, testSpaces) &&
     identical(
       [...entries.values()].map((entry) => [entry.value, entries.get(mirrorOf(entry))?.value ?? ZERO]),
@@ -143,6 +157,7 @@ export function compileForm(
     offset: offsetOf(name),
     size: elementSize(slots.get(name)?.degree ?? NaN, symbols.corners),
     table: tableOf(name),
+    inTime: symbols.meaningOf(name)?.inTime,
   });
   const terms = kept.map(([key, { test, trial }]) => ({
     column: plan.firstOutput + (outputOf.get(key) ?? NaN),
@@ -151,7 +166,7 @@ export function compileForm(
   }));
   return {
     measure,
-    degree: ruleDegree(reader, measure, [integrand], quadrature),
+    ...ruleDegrees(reader, measure, [integrand], quadrature),
     plan,
     terms,
     isSymmetric,

@@ -37,13 +37,13 @@ export class QuadraturePoints {
   private readonly domain: Domain;
 
   constructor(
-    { measure, degree, plan }: Integral,
+    { measure, degree, timeDegree, plan }: Integral,
     private readonly geometry: Geometry,
     facets: Pairs | undefined,
     arena: Arena,
   ) {
     this.batch = new Batch(plan, arena);
-    this.domain = MEASURES[measure].domain(degree, geometry, facets);
+    this.domain = MEASURES[measure].domain(degree, geometry, facets, timeDegree);
   }
 
   /** `use` gets the first item of each batch. */

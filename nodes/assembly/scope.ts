@@ -68,13 +68,15 @@ export const timeOf = ({ time, shape }: Context): number => time ?? shape?.time 
 type Name = readonly [string, (offset: number) => Tensor];
 
 const scalarOrVector = (space: Space, components: Vector): Tensor =>
-  isList(space) ? components : components[0];
+  isList({ ...space, components: components.length }) ? components : components[0];
 
-function timeDerivative(call: Call, scope: Scope): Tensor {
-  requireArguments(call, 1);
-  const value = meaning(call.args[0], scope);
-  const rates = partial(entries(value), TIME.name);
-  return mapEntries(value, (_, i) => rates[i]);
+function timeDerivative(ratesOf: (roots: readonly Expr[]) => Expr[]): (call: Call, scope: Scope) => Tensor {
+  return (call, scope) => {
+    requireArguments(call, 1);
+    const value = meaning(call.args[0], scope);
+    const rates = ratesOf(entries(value));
+    return mapEntries(value, (_, i) => rates[i]);
+  };
 }
 
 function refuse(message: string): (offset: number) => never {
@@ -149,6 +151,7 @@ export class Scopes {
         sided('m', (known) => chart.conormal(measure === 'dr' ? 0 : known)),
       ),
       onlyIn(['dr'], 'hr', () => chart.rimWidth()),
+      ...(chart.symbols.isInTime ? [['speed', () => chart.speed()] as const] : []),
       ...this.fields.map(
         ([name, field]): Name => [
           name,
@@ -180,6 +183,7 @@ export class Scopes {
       ['jump', across(sub)],
       ['avg', across((a, b) => times(0.5, add(a, b)))],
       ['wide', wide],
+      ...(chart.symbols.isInTime ? [['ddt', timeDerivative((roots) => chart.rates(roots))] as const] : []),
       ['extend', (call, scope) => this.extend(call, scope, measure)],
     ]);
   }
@@ -190,17 +194,18 @@ export class Scopes {
       const layout = this.context[role] ?? {};
       let next = 0;
       return Object.entries(layout).map(([name, space]) => {
-        const { degree, components } = space;
-        const offsets = Array.from(
-          { length: components },
-          (_, component) => next + component * cellNodeCountOf(space),
-        );
-        next += components * cellNodeCountOf(space);
+        const [{ degree }, { symbols }] = [space, this.chart];
+        const [size, length] = [space.components * cellNodeCountOf(space), symbols.componentsOf(space)];
+        const offsets = Array.from({ length }, (_, component) => next + (component * size) / length);
+        next += size;
         const about = role === 'trial' ? this.context.about?.[name] : undefined;
         const onSide = (side: number): Vector => {
-          const { symbols } = this.chart;
           const basis = offsets.map((offset) =>
-            symbols.basis({ role, degree, offset: offset + side * cellSizeOf(layout) }, side),
+            symbols.basis(
+              { role, degree, offset: offset + side * cellSizeOf(layout) },
+              side,
+              symbols.inTimeOf(space),
+            ),
           );
           return about
             ? symbols.field(about, side).map((value, i) => add(value, mul(VARIATION, basis[i])))
@@ -230,7 +235,7 @@ export class Scopes {
           (roots) => roots.map(gradientOf),
           () => normal,
         ),
-        ['ddt', timeDerivative],
+        ['ddt', timeDerivative((roots) => partial(roots, TIME.name))],
       ],
     );
     const value = meaning(call.args[0], exact);
@@ -253,7 +258,7 @@ export class Scopes {
     }
     return measure === 'dr'
       ? footInBox(levelset, size, this.context.on.mesh.box)
-      : footPoint(levelset, size, measure === 'dx' || measure === 'df' ? 2 : 1);
+      : footPoint(levelset, size, measure?.startsWith('dx') || measure === 'df' ? 2 : 1);
   }
 
   private scope(

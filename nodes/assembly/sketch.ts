@@ -1,7 +1,7 @@
 /** Checks a form before anything is computed, on empty stand-ins for its spaces and fields. */
 import type { Definitions } from '../../numerics/formula/formula.js';
 import { parse } from '../../numerics/formula/syntax.js';
-import type { Geometry } from '../geometry/geometry.js';
+import type { Geometry, Slab } from '../geometry/geometry.js';
 import type { Sketch } from '../mesh/budget.js';
 import type { Corners, Mesh } from '../mesh/mesh.js';
 import type { Data } from '../shape/from-file.js';
@@ -38,18 +38,21 @@ const emptySpace = ({
   degree,
   components,
   names,
-}: Pick<Sketch, 'corners' | 'degree' | 'components' | 'names'>): Space => ({
+  times,
+}: Pick<Sketch, 'corners' | 'degree' | 'components' | 'names' | 'times'>): Space => ({
   mesh: emptyMesh(corners),
   degree,
   components,
   names,
+  times,
   nodeCount: 0,
   cellNodes: NO_INDICES,
   points: NO_NUMBERS,
 });
 
-function emptyGeometry(corners: Corners = 4): Geometry {
+function emptyGeometry({ corners = 4, times }: Partial<Sketch> = {}): Geometry | Slab {
   const mesh = emptyMesh(corners);
+  if (times) return { mesh, levels: NO_NUMBERS, from: 0, duration: 1, times, crossings: NO_NUMBERS };
   const field = (degree: number, components: number): Field => ({
     space: emptySpace({ corners, degree, components }),
     values: NO_NUMBERS,
@@ -83,7 +86,7 @@ export function sketchReader(sketched: SketchedContext, definitions: Definitions
     test &&
     coefficients &&
     new FormReader({
-      on: emptyGeometry(sketched.on?.corners),
+      on: emptyGeometry(sketched.on),
       shape,
       with: coefficients,
       let: sketched.let,

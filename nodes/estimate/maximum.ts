@@ -5,6 +5,7 @@ import { FormReader } from '../assembly/form.js';
 import { reduce } from '../assembly/reduce.js';
 import { sketchReader } from '../assembly/sketch.js';
 import { builtin } from '../builtin.js';
+import { isSlab } from '../geometry/geometry.js';
 import { blaming } from '../shape/shape.js';
 
 const read = ({ chart, scopes }: FormReader, text: string): Expr[] =>
@@ -18,7 +19,14 @@ export const maximumNode = builtin('maximum', {
   },
   async compute({ value: text, quadrature, ...given }, context) {
     const reader = new FormReader({ ...given, definitions: context.definitions });
-    const [value] = await reduce(context, reader, 'ds', [], read(reader, text), quadrature);
+    const [value] = await reduce(
+      context,
+      reader,
+      isSlab(given.on) ? 'dsdt' : 'ds',
+      [],
+      read(reader, text),
+      quadrature,
+    );
     return { value };
   },
 });

@@ -4,13 +4,16 @@ import { BATCH_POINTS, COLUMN_LENGTH } from '../../numerics/kernels/layout.js';
 import { ImplicitRule } from '../../numerics/quadrature/implicit.js';
 import type { Rule } from '../../numerics/quadrature/rules.js';
 import type { Facets } from '../mesh/faces.js';
-import { type Domain, everyCell, MAX_ITEMS } from '../space/batch.js';
+import { type BulkDomain, type Domain, everyCell, MAX_ITEMS } from '../space/batch.js';
 import { DIRECTION, WEIGHT, XI } from '../space/columns.js';
 import { cubePolynomials } from './cube-polynomials.js';
 import { Cut, PADDED_EDGES, REFERENCE_VERTICES } from './cut.js';
 import type { ImplicitGeometry, MappedGeometry } from './geometry.js';
 
-export function piecesDomain(rule: Rule, { mesh: { cells }, levels }: MappedGeometry): Domain {
+export function piecesDomain(
+  rule: Rule,
+  { mesh: { cells }, levels }: { mesh: { cells: Int32Array }; levels: Float64Array },
+): BulkDomain {
   const size = rule.length / 3;
   const most = Math.min(MAX_ITEMS, Math.ceil(BATCH_POINTS / (size + (size & 1))));
   let room: { values: Float64Array; edges: number; rule: number } | undefined;

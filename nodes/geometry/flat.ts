@@ -13,7 +13,7 @@ import type { Field } from '../space/space.js';
 import type { MappedGeometry } from './geometry.js';
 import { checkRim } from './rim.js';
 
-function vertexValues({ space, values }: Field): Float64Array {
+export function vertexValues({ space, values }: Field): Float64Array {
   const { mesh, cellNodes, degree } = space;
   if (degree === 1) return values;
   const levels = sharedFloat64(vertexCountOf(mesh));

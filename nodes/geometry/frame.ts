@@ -13,8 +13,11 @@ import {
   equal,
   max,
   mul,
+  neg,
   ONE,
+  sub,
   substitute,
+  times,
   ZERO,
 } from '../../numerics/formula/expression.js';
 import { COORDINATES, TIME } from '../../numerics/formula/formula.js';
@@ -32,10 +35,11 @@ import {
   unit,
   type Vector,
 } from '../../numerics/formula/tensor.js';
+import { withTimes } from '../space/in-time.js';
 import { vertexField } from '../space/space.js';
 import type { Supply } from '../space/supply.js';
 import { Symbols } from '../space/symbols.js';
-import { type Geometry, isImplicit, isMapped } from './geometry.js';
+import { type Geometry, isImplicit, isMapped, isSlab, type MappedGeometry, type Slab } from './geometry.js';
 import { LIFTED, liftSupply } from './lift-map.js';
 
 /** The map from the reference cell, on one side. */
@@ -67,7 +71,7 @@ export class Chart {
     readonly geometry: Geometry,
     private readonly time = 0,
   ) {
-    this.symbols = new Symbols(geometry.mesh.corners);
+    this.symbols = new Symbols(geometry.mesh.corners, isSlab(geometry));
     if (!isImplicit(geometry) && geometry.lift) this.lift = liftSupply({ ...geometry, lift: geometry.lift });
   }
 
@@ -95,12 +99,40 @@ export class Chart {
     return roots.map((_, k) => columns.map((column) => column[k]));
   }
 
+  /** On a slab: for each expression, its derivative in time at a fixed point of space, through which the mesh moves. */
+  rates(roots: readonly Expr[]): Expr[] {
+    const { symbols } = this;
+    const { position, gradientMap } = this.frame();
+    const following = (name: string): Expr =>
+      times(1 / (this.geometry as Slab).duration, symbols.rateInTime(name));
+    const drift = multiply(transpose(gradientMap), differentiate(position, following));
+    return differentiate(roots, (name) =>
+      symbols.meaningOf(name) === undefined
+        ? constant(Number(name === TIME.name))
+        : sub(
+            following(name),
+            dot(
+              drift,
+              AXES.map((axis) => symbols.rate(name, axis)),
+            ),
+          ),
+    );
+  }
+
+  /** On a slab: the speed of the discrete surface along its normal. */
+  speed(): Expr {
+    const level = this.level(this.geometry as Slab, 0);
+    return neg(div(this.rates(level)[0], dot(this.gradients(level)[0], this.frame().normal)));
+  }
+
   /** Writes x, y and z in terms of the reference point, and t as its value. */
   locate(roots: readonly Expr[]): Expr[] {
     const { position } = this.frame();
-    return substitute(roots, (name) =>
-      name === TIME.name ? constant(this.time) : position[COORDINATES.indexOf(name)],
-    );
+    const { geometry, symbols } = this;
+    const time = isSlab(geometry)
+      ? add(constant(geometry.from), times(geometry.duration, symbols.share))
+      : constant(this.time);
+    return substitute(roots, (name) => (name === TIME.name ? time : position[COORDINATES.indexOf(name)]));
   }
 
   /** In `de`, the outward co-normal of a side. In `dr` that of the first. */
@@ -114,6 +146,15 @@ export class Chart {
     const { flatJacobian, gradientMap } = this.frame(1);
     const undeformed = multiply(flatJacobian, multiply(transpose(gradientMap), this.conormal(0)));
     return div(this.symbols.direction(1)[0], max(ONE, dot(undeformed, undeformed)));
+  }
+
+  /** The linear interpolant of the level set. */
+  private level(geometry: MappedGeometry, side: number): Vector {
+    const { space, values } = vertexField(geometry.mesh, geometry.levels, 1);
+    return this.symbols.field(
+      { space: isSlab(geometry) ? withTimes(space, geometry.times) : space, values },
+      side,
+    );
   }
 
   /** The position without and with the deformation, and the unit normal in the reference cell. */
@@ -133,7 +174,7 @@ export class Chart {
       ? symbols.field(displacement, side).map((shift, i) => add(flat[i], shift))
       : flat;
     if (!isMapped(geometry)) return { flat, position, referenceNormal: IDENTITY[2] };
-    const [slope] = symbols.referenceGradients(symbols.field(vertexField(mesh, geometry.levels, 1), side));
+    const [slope] = symbols.referenceGradients(this.level(geometry, side));
     // Scaling first keeps the squares in range, whatever the size of the level set.
     const steepest = slope.map(abs).reduce(max);
     // In a cell off the surface the level set may be constant. Any direction will do there.

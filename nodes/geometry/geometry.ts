@@ -25,6 +25,16 @@ export interface MappedGeometry {
   readonly lift?: Lift;
 }
 
+/** A moving surface between two times. Its `levels` and its `displacement` have a value for each of `times`. */
+export interface Slab extends MappedGeometry {
+  readonly from: number;
+  readonly duration: number;
+  /** As shares of the duration, from 0 to 1. */
+  readonly times: readonly number[];
+  /** For each vertex, one share less than there are `times`: those at which the surface passes it, and else 1. */
+  readonly crossings: Float64Array;
+}
+
 /** On cubes: the zero set of the discrete level set itself. */
 export interface ImplicitGeometry {
   readonly mesh: Mesh;
@@ -48,6 +58,7 @@ export type PiecewiseGeometry = MappedGeometry | FittedGeometry;
 export type Geometry = PiecewiseGeometry | ImplicitGeometry;
 
 export const isMapped = (geometry: Geometry): geometry is MappedGeometry => 'levels' in geometry;
+export const isSlab = (geometry: Geometry): geometry is Slab => 'crossings' in geometry;
 export const isFitted = (geometry: Geometry): boolean => !isMapped(geometry) && !isImplicit(geometry);
 
 export const isImplicit = (geometry: Geometry): geometry is ImplicitGeometry => 'levelset' in geometry;

@@ -1,5 +1,5 @@
 /** The measures of the form language: for each, its reference points and the factor that makes their weights physical. */
-import { abs, type Expr } from '../../numerics/formula/expression.js';
+import { abs, type Expr, mul, times } from '../../numerics/formula/expression.js';
 import { multiply, norm } from '../../numerics/formula/tensor.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { productRule, simplexRule } from '../../numerics/quadrature/rules.js';
@@ -16,11 +16,20 @@ import {
 } from './domains.js';
 import { surfaceEdges } from './edges.js';
 import type { Chart } from './frame.js';
-import { type Geometry, isFitted, isImplicit, isMapped, type MappedGeometry } from './geometry.js';
+import {
+  type Geometry,
+  isFitted,
+  isImplicit,
+  isMapped,
+  isSlab,
+  type MappedGeometry,
+  type Slab,
+} from './geometry.js';
 import { type Rim, rimOf } from './rim.js';
 import { rimDomain } from './rim-domain.js';
+import { endDomain, prismsDomain, sweptDomain } from './slab-domain.js';
 
-export type MeasureName = 'ds' | 'dx' | 'df' | 'de' | 'dr';
+export type MeasureName = 'ds' | 'dx' | 'df' | 'de' | 'dr' | 'dsdt' | 'dxdt' | 'dsStart' | 'dsEnd';
 
 export interface Measure {
   readonly dimension: 1 | 2 | 3;
@@ -28,14 +37,25 @@ export interface Measure {
   readonly facets?: (team: Team, geometry: Geometry) => Promise<Pairs>;
   /** Whether the two cells of an item are its two sides, on which functions have two values. */
   readonly hasJumps?: boolean;
+  /** A slab has these measures, and only these. */
+  readonly isOfSlab?: boolean;
   readonly density: (chart: Chart) => Expr;
-  /** `degree` is that of the rule. */
-  readonly domain: (degree: number, geometry: Geometry, facets: Pairs | undefined) => Domain;
+  /** The degrees are those of the rules. */
+  readonly domain: (
+    degree: number,
+    geometry: Geometry,
+    facets: Pairs | undefined,
+    timeDegree?: number,
+  ) => Domain;
 }
 
 /** Why a geometry has no such measure, if it has not. */
 export function lackOf(measure: MeasureName, geometry: Geometry): string | undefined {
   const { corners } = geometry.mesh;
+  if (isSlab(geometry) !== Boolean(MEASURES[measure].isOfSlab))
+    return isSlab(geometry)
+      ? `on a slab there are no integrals over ${measure}. Use dsdt, dxdt, dsStart or dsEnd.`
+      : `${measure} is a measure of slabs. Give "on" one from geometry.slab.`;
   if (corners === 8 && measure === 'de') return 'on cubes there are no integrals over de. Use the faces, df.';
   if (corners === 3 && (measure === 'de' || measure === 'df'))
     return `on triangles there are no integrals over ${measure}.`;
@@ -47,11 +67,24 @@ export function lackOf(measure: MeasureName, geometry: Geometry): string | undef
 const lineDensity = (chart: Chart): Expr =>
   norm(multiply(chart.frame().jacobian, chart.symbols.direction(0)));
 
+const areaDensity = (chart: Chart): Expr =>
+  norm(multiply(chart.frame().cofactor, chart.frame().referenceNormal));
+const volumeDensity = (chart: Chart): Expr => abs(chart.frame().determinant);
+const timeDensity = ({ geometry, symbols }: Chart): Expr =>
+  times((geometry as Slab).duration, symbols.timeWeight);
+
+const surfaceAt = (end: 0 | 1): Measure => ({
+  dimension: 2,
+  isOfSlab: true,
+  density: areaDensity,
+  domain: (degree, slab) => endDomain(simplexRule(2, degree), slab as Slab, end),
+});
+
 export const MEASURES: Readonly<Record<MeasureName, Measure>> = {
   /** The surface. */
   ds: {
     dimension: 2,
-    density: (chart) => norm(multiply(chart.frame().cofactor, chart.frame().referenceNormal)),
+    density: areaDensity,
     domain(degree, geometry) {
       if (isImplicit(geometry)) return zeroSetDomain(productRule(1, degree), geometry);
       if (!isMapped(geometry)) return everyTriangle(simplexRule(2, degree));
@@ -63,7 +96,7 @@ export const MEASURES: Readonly<Record<MeasureName, Measure>> = {
   /** The band. A batch holds 6³ points of a cube at most. */
   dx: {
     dimension: 3,
-    density: (chart) => abs(chart.frame().determinant),
+    density: volumeDensity,
     domain(degree, { mesh: { corners } }) {
       if (corners === 3) return everyTriangle(simplexRule(2, degree));
       return everyCell(corners === 8 ? productRule(3, Math.min(degree, 11)) : simplexRule(3, degree));
@@ -96,4 +129,21 @@ export const MEASURES: Readonly<Record<MeasureName, Measure>> = {
     density: lineDensity,
     domain: (degree, geometry, rim) => rimDomain(simplexRule(1, degree), geometry, rim as Rim),
   },
+  /** The surface and the band, at all times of a slab. */
+  dsdt: {
+    dimension: 2,
+    isOfSlab: true,
+    density: (chart) => mul(areaDensity(chart), timeDensity(chart)),
+    domain: (degree, slab, _, timeDegree = degree) =>
+      sweptDomain(simplexRule(2, degree), simplexRule(1, timeDegree), slab as Slab),
+  },
+  dxdt: {
+    dimension: 3,
+    isOfSlab: true,
+    density: (chart) => mul(volumeDensity(chart), timeDensity(chart)),
+    domain: (degree, _, __, timeDegree = degree) =>
+      prismsDomain(simplexRule(3, degree), simplexRule(1, timeDegree)),
+  },
+  dsStart: surfaceAt(0),
+  dsEnd: surfaceAt(1),
 };

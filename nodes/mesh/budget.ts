@@ -10,6 +10,8 @@ export interface Sketch {
   readonly degree: number;
   readonly components: number;
   readonly names?: readonly string[];
+  /** Of a slab, or of a space on one. */
+  readonly times?: readonly number[];
   /** The memory for it and for all that it rests on, per tetrahedron or triangle. */
   readonly bytesPerCell: number;
   /** The parameter `cells`, a bound on the number of those, and an estimate of it that takes some milliseconds. */

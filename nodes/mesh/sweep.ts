@@ -12,11 +12,12 @@ import { bandSketch } from './sketch.js';
 import { survey } from './survey.js';
 import { sweptCells } from './swept-cells.js';
 
-const placeOf = (mesh: Mesh, vertex: number): string => describePoint(vertexOf(mesh, vertex), mesh.box);
-const timeOf = ({ time = 0 }: Shape): string => `t = ${Number(time.toPrecision(6))}`;
+export const placeOf = (mesh: Mesh, vertex: number): string =>
+  describePoint(vertexOf(mesh, vertex), mesh.box);
+export const timeOf = ({ time = 0 }: Shape): string => `t = ${Number(time.toPrecision(6))}`;
 
 /** A vertex on a wall of the box that has a neighbour there on the other side of the surface, or -1. */
-function wallCrossing({ vertices, cells, box: { low, high } }: Mesh, levels: Float64Array): number {
+export function wallCrossing({ vertices, cells, box: { low, high } }: Mesh, levels: Float64Array): number {
   const walls = new Uint8Array(levels.length);
   for (let vertex = 0; vertex < walls.length; vertex++) {
     for (let axis = 0; axis < 3; axis++) {
@@ -34,7 +35,7 @@ function wallCrossing({ vertices, cells, box: { low, high } }: Mesh, levels: Flo
 }
 
 /** A vertex of a connected part of the band that the surface does not cut, or -1. */
-function strayPart({ cells }: Mesh, levels: Float64Array): number {
+export function strayPart({ cells }: Mesh, levels: Float64Array): number {
   const parts = new DisjointSets(levels.length);
   for (let place = 0, root = -1; place < cells.length; place++)
     root = parts.merge(place & 3 ? root : -1, cells[place]);
@@ -60,7 +61,7 @@ async function marginOf(
 /** A sphere whose radius is r edges cuts about so many times r² tetrahedra, and each edge of a band's thickness adds 75 r². */
 const CUT_PER_SQUARE = 86;
 
-function checkPace(mesh: Mesh, cutCount: number, steps: number, { warn }: NodeContext): void {
+export function checkPace(mesh: Mesh, cutCount: number, steps: number, { warn }: NodeContext): void {
   const [radius, stride] = [Math.sqrt(cutCount / CUT_PER_SQUARE), (cellCountOf(mesh) / cutCount - 1) / steps];
   if (stride > Math.max(2, radius / 3))
     warn(

@@ -7,9 +7,17 @@ import { AXES } from '../../numerics/formula/tensor.js';
 import type { Corners } from '../mesh/mesh.js';
 import { GIVEN_COLUMNS } from './columns.js';
 import { elementSize, lagrangeBasis } from './element.js';
+import { INSTANT_SLOTS } from './instants.js';
 import type { Field } from './space.js';
 import type { Supply } from './supply.js';
-import { basisDegreeOf, type Derivative, type Meaning, type Symbols, type Tabulated } from './symbols.js';
+import {
+  basisDegreeOf,
+  type Derivative,
+  type InTime,
+  type Meaning,
+  type Symbols,
+  type Tabulated,
+} from './symbols.js';
 
 /** A field whose coefficients are copied to the cell's numbers, from `slot` on, component by component. */
 export interface Gather {
@@ -21,6 +29,7 @@ export interface Gather {
   readonly values: Float64Array;
   readonly degree: number;
   readonly hanging: Uint16Array | undefined;
+  readonly inTime: InTime | undefined;
 }
 
 /** Basis functions at the points of one side: from `column` on, a table for each derivative. */
@@ -95,7 +104,7 @@ export function planBatch(
     return meaning;
   };
   const names = variablesOf(outputs);
-  let [columnCount, slotCount] = [GIVEN_COLUMNS, 0];
+  let [columnCount, slotCount] = [GIVEN_COLUMNS, symbols.isInTime ? INSTANT_SLOTS : 0];
 
   const tabulated = [...names, ...bases].map(meaningOf).filter((meaning) => 'derivative' in meaning);
   const wanted = [...new Map(tabulated.map((meaning) => [tableKey(meaning), meaning]))].toSorted(
@@ -125,11 +134,15 @@ export function planBatch(
   const tableOf = (name: string): number => tables.get(tableKey(meaningOf(name) as Tabulated)) ?? NaN;
 
   const gathers: Gather[] = [];
-  const slotOf = ({ space, values }: Field, side: number, component: number): number => {
-    const { cellNodes, components } = space;
+  const slotOf = ({ space, values }: Field, side: number, component: number, inTime?: InTime): number => {
+    const [{ cellNodes }, components] = [space, symbols.componentsOf(space)];
     const size = elementSize(space.degree, symbols.corners);
     let gather = gathers.find(
-      (other) => other.values === values && other.cellNodes === cellNodes && other.side === side,
+      (other) =>
+        other.values === values &&
+        other.cellNodes === cellNodes &&
+        other.side === side &&
+        other.inTime?.order === inTime?.order,
     );
     if (gather === undefined) {
       gather = {
@@ -141,6 +154,7 @@ export function planBatch(
         values,
         degree: space.degree,
         hanging: space.degree > 0 ? space.mesh.cubes?.hanging : undefined,
+        inTime,
       };
       gathers.push(gather);
       slotCount += size * components;
@@ -163,10 +177,11 @@ export function planBatch(
   const inputOf = (name: string): Input => {
     const meaning = meaningOf(name);
     if (meaning.kind === 'given') return { column: meaning.column };
+    if (meaning.kind === 'instant') return { slot: meaning.slot };
     if (meaning.kind === 'supplied')
       return { column: deliveryOf(meaning.supply, meaning.side).column + meaning.column };
     if (meaning.kind === 'basis') throw new Error('A trial or test function is left in a coefficient.');
-    const slot = slotOf(meaning.field, meaning.side, meaning.component);
+    const slot = slotOf(meaning.field, meaning.side, meaning.component, meaning.inTime);
     if (meaning.kind === 'coefficient') return { slot: slot + meaning.node };
     samples.push({
       slot,

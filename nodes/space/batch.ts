@@ -9,6 +9,7 @@ import { BATCH_POINTS, COLUMN_BYTES, COLUMN_LENGTH } from '../../numerics/kernel
 import { constraintOf, interpolateHanging } from '../mesh/hanging.js';
 import type { BatchPlan, Gather } from './batch-plan.js';
 import { GIVEN_COLUMNS, WEIGHT, XI } from './columns.js';
+import { type Gatherer, gathererInTime, SHARE, TIME_WEIGHT } from './instants.js';
 import { type Supplier, supplierOf } from './supply.js';
 
 export const MAX_ITEMS = BATCH_POINTS / 2;
@@ -25,7 +26,8 @@ export interface ItemDomain {
 export interface BulkDomain {
   /** Every item has the same reference points, so their tables are made once. */
   readonly isUniform?: boolean;
-  fillAll(batch: Batch, from: number, to: number): void;
+  /** On a slab a cell has many items. It then returns the first cell that is not finished. */
+  fillAll(batch: Batch, from: number, to: number): number | void;
 }
 
 export type Domain = ItemDomain | BulkDomain;
@@ -45,6 +47,7 @@ export class Batch {
   private readonly program: ProgramRun;
   private readonly tables: readonly ProgramRun[];
   private readonly suppliers: readonly Supplier[];
+  private readonly gatherers: readonly Gatherer[];
 
   constructor(
     readonly plan: BatchPlan,
@@ -57,6 +60,9 @@ export class Batch {
     this.program = arena.load(plan.program);
     this.tables = plan.tabulations.map(({ program }) => arena.load(program));
     this.suppliers = plan.deliveries.map(({ supply }) => supplierOf(supply));
+    this.gatherers = plan.gathers.map(
+      (gather) => gathererInTime(gather, plan, this.cells, this.cellData) ?? (() => this.gather(gather)),
+    );
   }
 
   addressOf(column: number): number {
@@ -92,17 +98,27 @@ export class Batch {
     this.starts[++this.itemCount] = this.pointCount;
   }
 
+  /** On a slab: makes an item a cell at an instant. */
+  setInstant(item: number, cell: number, share: number, weight: number): void {
+    this.cells[2 * item] = cell;
+    this.cellData[item * this.plan.slotCount + SHARE] = share;
+    this.cellData[item * this.plan.slotCount + TIME_WEIGHT] = weight;
+  }
+
+  shareOf(item: number): number {
+    return this.cellData[item * this.plan.slotCount + SHARE];
+  }
+
   /** Evaluates the items `from` to `to`, as many at a time as fit. `use` gets the first item of each batch. */
   sweep(domain: Domain, from: number, to: number, use: (first: number) => void): void {
     for (let item = from; item < to; ) {
       const first = item;
       if ('fillAll' in domain) {
-        domain.fillAll(this, item, to);
-        item += this.itemCount;
+        item = domain.fillAll(this, item, to) ?? item + this.itemCount;
       } else {
         item = this.fill(domain, item, to);
       }
-      for (const gather of this.plan.gathers) this.gather(gather);
+      for (const gather of this.gatherers) gather(this.itemCount);
       this.evaluate('fillAll' in domain && domain.isUniform);
       use(first);
     }
@@ -180,7 +196,7 @@ export class Batch {
 }
 
 /** The same reference points in every cell. `points` has ξ and a weight for each. Unless it `isUniform`, the user may move them. */
-export function everyCell(points: ArrayLike<number>, isUniform = true): Domain {
+export function everyCell(points: ArrayLike<number>, isUniform = true): BulkDomain {
   const size = points.length / 4 + ((points.length / 4) & 1);
   const most = Math.floor(BATCH_POINTS / size);
   let prepared: Batch | undefined;

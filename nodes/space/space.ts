@@ -8,6 +8,8 @@ export interface Space {
   readonly components: number;
   /** Of the components. With names, even a single component counts as a list. */
   readonly names?: readonly string[];
+  /** On a slab: the shares of it at which a polynomial in time is given. Each run of that many components makes one function. */
+  readonly times?: readonly number[];
   readonly nodeCount: number;
   /** For each cell its nodes, in the order of `lagrangeBasis`. */
   readonly cellNodes: Int32Array;

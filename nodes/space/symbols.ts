@@ -9,7 +9,8 @@ import { FormulaError } from '../../numerics/formula/syntax.js';
 import { AXES, type Vector } from '../../numerics/formula/tensor.js';
 import type { Corners } from '../mesh/mesh.js';
 import { DIRECTION, WEIGHT, XI } from './columns.js';
-import type { Field } from './space.js';
+import { SHARE, TIME_WEIGHT } from './instants.js';
+import type { Field, Space } from './space.js';
 import type { Supply } from './supply.js';
 
 /** How often a function is differentiated along each reference axis. */
@@ -23,7 +24,14 @@ export interface Slot {
   readonly offset: number;
 }
 
-export type Meaning = { readonly side: number } & (
+/** On a slab: the nodes of a function's polynomial in time, and how often that is differentiated. */
+export interface InTime {
+  readonly times: readonly number[];
+  readonly order: number;
+}
+
+export type Meaning = { readonly side: number; readonly inTime?: InTime } & (
+  | { readonly kind: 'instant'; readonly slot: number }
   | { readonly kind: 'given'; readonly column: number }
   | { readonly kind: 'supplied'; readonly supply: Supply; readonly column: number }
   | { readonly kind: 'coefficient'; readonly field: Field; readonly component: number; readonly node: number }
@@ -49,7 +57,19 @@ export class Symbols {
   private readonly meanings = new Map<string, Meaning>();
   private readonly fields: Field[] = [];
 
-  constructor(readonly corners: Corners) {}
+  constructor(
+    readonly corners: Corners,
+    readonly isInTime = false,
+  ) {}
+
+  /** Off a slab, the values at a space's times are components like any others. */
+  inTimeOf({ times }: Space): InTime | undefined {
+    return this.isInTime && times ? { times, order: 0 } : undefined;
+  }
+
+  componentsOf(space: Space): number {
+    return space.components / (this.inTimeOf(space)?.times.length ?? 1);
+  }
 
   /** Nothing for a variable from elsewhere, such as x. */
   meaningOf(name: string): Meaning | undefined {
@@ -69,15 +89,25 @@ export class Symbols {
     return this.declare({ kind: 'given', side: 0, column: WEIGHT });
   }
 
+  /** On a slab: the share of it that has passed. */
+  get share(): Expr {
+    return this.declare({ kind: 'instant', side: 0, slot: SHARE });
+  }
+
+  get timeWeight(): Expr {
+    return this.declare({ kind: 'instant', side: 0, slot: TIME_WEIGHT });
+  }
+
   /** The components of a field. A linear one on simplices is written out, so that its gradient is a constant of the cell. */
   field(field: Field, side: number): Vector {
-    return Array.from({ length: field.space.components }, (_, component) => {
+    return Array.from({ length: this.componentsOf(field.space) }, (_, component) => {
+      const own = { side, field, component, inTime: this.inTimeOf(field.space) };
       const { degree } = field.space;
-      if (degree === 0) return this.declare({ kind: 'coefficient', side, field, component, node: 0 });
+      if (degree === 0) return this.declare({ kind: 'coefficient', ...own, node: 0 });
       if (degree > 1 || this.corners === 8)
-        return this.declare({ kind: 'sample', side, field, component, derivative: UNDERIVED });
+        return this.declare({ kind: 'sample', ...own, derivative: UNDERIVED });
       const [first, ...others] = Array.from({ length: this.corners }, (__, node) =>
-        this.declare({ kind: 'coefficient', side, field, component, node }),
+        this.declare({ kind: 'coefficient', ...own, node }),
       );
       const xi = this.reference(side);
       return add(first, sum(others.map((other, axis) => mul(xi[axis], sub(other, first)))));
@@ -92,14 +122,20 @@ export class Symbols {
   }
 
   /** Stands for each basis function of a slot in turn. */
-  basis(slot: Slot, side: number): Expr {
-    return this.declare({ kind: 'basis', side, slot, derivative: UNDERIVED });
+  basis(slot: Slot, side: number, inTime?: InTime): Expr {
+    return this.declare({ kind: 'basis', side, slot, derivative: UNDERIVED, inTime });
   }
 
   /** The derivative of a variable along a reference axis of its own side. */
   rate(name: string, axis: number): Expr {
     const meaning = this.meanings.get(name);
-    if (meaning === undefined || meaning.kind === 'coefficient' || axis === this.corners - 1) return ZERO;
+    if (
+      meaning === undefined ||
+      meaning.kind === 'coefficient' ||
+      meaning.kind === 'instant' ||
+      axis === this.corners - 1
+    )
+      return ZERO;
     if (meaning.kind === 'supplied') throw new FormulaError(meaning.supply.limit, 0);
     if (meaning.kind === 'given') return meaning.column === XI[meaning.side] + axis ? ONE : ZERO;
     if (
@@ -112,6 +148,17 @@ export class Symbols {
     });
   }
 
+  /** The derivative of a variable by the share of the slab, at a fixed reference point. */
+  rateInTime(name: string): Expr {
+    const meaning = this.meanings.get(name);
+    if (meaning?.kind === 'instant') return meaning.slot === SHARE ? ONE : ZERO;
+    if (meaning?.inTime === undefined) return ZERO;
+    const { times, order } = meaning.inTime;
+    return order + 1 < times.length
+      ? this.declare({ ...meaning, inTime: { times, order: order + 1 } })
+      : ZERO;
+  }
+
   /** For each expression, its gradient with respect to ξ. */
   referenceGradients(roots: readonly Expr[]): Vector[] {
     const columns = AXES.map((axis) => differentiate(roots, (name) => this.rate(name, axis)));
@@ -121,7 +168,7 @@ export class Symbols {
   /** The degree of a variable as a polynomial in ξ: the total one, or on cubes the greatest in one coordinate. */
   degreeOf(name: string): number {
     const meaning = this.meanings.get(name);
-    if (meaning === undefined || meaning.kind === 'coefficient') return 0;
+    if (meaning === undefined || meaning.kind === 'coefficient' || meaning.kind === 'instant') return 0;
     if (meaning.kind === 'supplied') return Infinity;
     if (meaning.kind === 'given') return Number(meaning.column < DIRECTION[0]);
     return (
@@ -131,13 +178,14 @@ export class Symbols {
   }
 
   private declare(meaning: Meaning): Expr {
-    const name = this.nameOf(meaning);
+    const name = this.nameOf(meaning) + "'".repeat(meaning.inTime?.order ?? 0);
     this.meanings.set(name, meaning);
     return variable(name);
   }
 
   private nameOf(meaning: Meaning): string {
     if (meaning.kind === 'given') return `given ${meaning.column}`;
+    if (meaning.kind === 'instant') return `instant ${meaning.slot}`;
     if (meaning.kind === 'supplied') return `${meaning.supply.name} ${meaning.side} ${meaning.column}`;
     if (meaning.kind === 'basis')
       return `${meaning.slot.role} ${meaning.slot.offset} ${meaning.derivative.join('')}`;

@@ -37,6 +37,19 @@ export interface Kernels {
     terms: Address,
     workspace: Address,
   ): void;
+  addTimeProducts(
+    count: number,
+    targets: Address,
+    offset: number,
+    rowStride: number,
+    blocks: Address,
+    rows: number,
+    columns: number,
+    tests: Address,
+    testCount: number,
+    trials: Address,
+    trialCount: number,
+  ): void;
   cutCells(
     count: number,
     levels: Address,

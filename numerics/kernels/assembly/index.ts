@@ -3,5 +3,6 @@ export { addElementMatrices, addElementVectors, firstNotFinite, sampleField } fr
 export * from './precision';
 export * from './math';
 export { multiplyRows, relaxRows } from './sparse';
+export { addTimeProducts } from './prism';
 export { cutCells } from './cut';
 export { addToBundle, sweepBundleBackward, sweepBundleForward } from './bundle';

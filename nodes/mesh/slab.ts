@@ -1,0 +1,155 @@
+/** The active tetrahedra of a slab: those that the surface cuts at some time in it. */
+import { Failure, SettingError } from '../../graph/errors.js';
+import type { NodeContext } from '../../graph/node.js';
+import { IntList } from '../../numerics/int-list.js';
+import { sharedFloat64 } from '../../numerics/parallel/shared.js';
+import { LOBATTO_NODES, SignChanges } from '../../numerics/quadrature/nodal.js';
+import { builtin } from '../builtin.js';
+import { sampleLevelset } from '../shape/sample.js';
+import type { Shape } from '../shape/shape.js';
+import { report } from './findings.js';
+import { selectCells } from './given.js';
+import { isCut } from './bricks.js';
+import { type Lattice, latticeOf } from './lattice.js';
+import { type Mesh, vertexCountOf, vertexOf } from './mesh.js';
+import { bandSketch } from './sketch.js';
+import { survey } from './survey.js';
+import { checkPace, placeOf, strayPart, timeOf, wallCrossing } from './sweep.js';
+import { sweptCells } from './swept-cells.js';
+
+/** The surface at the times at which a slab interpolates it. Those include both ends, so it never jumps. */
+export function shapesUntil(shape: Shape, until: number, degree: number): Shape[] {
+  const { time: from = 0 } = shape;
+  if (!(until > from))
+    throw new SettingError(['until'], `it must be later than the time of "shape", which is ${from}.`);
+  return LOBATTO_NODES[degree].map((share) => ({
+    ...shape,
+    time: share === 1 ? until : from + share * (until - from),
+  }));
+}
+
+async function levelsOn(context: NodeContext, mesh: Mesh, shapes: readonly Shape[]): Promise<Float64Array[]> {
+  const levels: Float64Array[] = [];
+  for (const shape of shapes) levels.push(await sampleLevelset(context, shape, mesh.vertices));
+  return levels;
+}
+
+const [INSIDE, OUTSIDE] = [1, 2];
+
+/**
+ * For each vertex, the sides on which the interpolant in time ever puts it. Where the surface turns back, that may
+ * reach a side between the nodes only. `margin` is the farthest that the nodes of such a vertex stay from zero.
+ */
+function sidesVisited(levels: readonly Float64Array[]): { sides: Uint8Array; margin: number } {
+  const [changes, own] = [new SignChanges(LOBATTO_NODES[levels.length - 1]), new Float64Array(levels.length)];
+  const sides = new Uint8Array(levels[0].length);
+  let margin = 0;
+  for (let vertex = 0; vertex < sides.length; vertex++) {
+    let least = Infinity;
+    let greatest = -Infinity;
+    for (let m = 0; m < own.length; m++) {
+      own[m] = levels[m][vertex];
+      least = Math.min(least, own[m]);
+      greatest = Math.max(greatest, own[m]);
+    }
+    changes.of(own, 0);
+    sides[vertex] = INSIDE * Number(changes.least < 0) + OUTSIDE * Number(changes.greatest > 0);
+    if (sides[vertex] === (INSIDE | OUTSIDE) && (least >= 0 || greatest <= 0))
+      margin = Math.max(margin, 1.001 * Math.max(least, -greatest) + Number.MIN_VALUE);
+  }
+  return { sides, margin };
+}
+
+/** The cells that have been on both sides, or that are cut at a node, which a face in the surface needs. */
+function activePart(mesh: Mesh, sides: Uint8Array, levels: readonly Float64Array[]): Mesh {
+  const [cells, used, numbers] = [new IntList(), new IntList(), new Int32Array(vertexCountOf(mesh)).fill(-1)];
+  const hasZeroFace = (first: number, own: Float64Array): boolean => {
+    let zeros = 0;
+    for (let place = first; place < first + 4; place++) zeros += Number(own[mesh.cells[place]] === 0);
+    return zeros === 3;
+  };
+  for (let first = 0; first < mesh.cells.length; first += 4) {
+    let met = 0;
+    for (let place = first; place < first + 4; place++) met |= sides[mesh.cells[place]];
+    for (let m = 0; met === INSIDE && m < levels.length; m++)
+      if (hasZeroFace(first, levels[m])) met |= OUTSIDE;
+    for (let place = first; met === (INSIDE | OUTSIDE) && place < first + 4; place++) {
+      const vertex = mesh.cells[place];
+      if (numbers[vertex] < 0) {
+        numbers[vertex] = used.length;
+        used.push(vertex);
+      }
+      cells.push(numbers[vertex]);
+    }
+  }
+  const vertices = sharedFloat64(3 * used.length);
+  numbers.forEach((number, vertex) => {
+    if (number >= 0) vertices.set(vertexOf(mesh, vertex), 3 * number);
+  });
+  return { ...mesh, vertices, cells: cells.toShared() };
+}
+
+/** Each round takes in the cells around the vertices that are crossed between the nodes only. */
+const MOST_ROUNDS = 4;
+
+async function activeCells(
+  context: NodeContext,
+  lattice: Lattice,
+  shapes: readonly Shape[],
+): Promise<{ mesh: Mesh; levels: Float64Array[] }> {
+  for (let [round, covered] = [0, 0]; round < MOST_ROUNDS; round++) {
+    const { mesh } = await sweptCells(context, lattice, shapes, covered);
+    const levels = await levelsOn(context, mesh, shapes);
+    const { sides, margin } = sidesVisited(levels);
+    if (margin === 0 && covered === 0) return { mesh, levels };
+    if (margin <= covered) {
+      const active = activePart(mesh, sides, levels);
+      return { mesh: active, levels: await levelsOn(context, active, shapes) };
+    }
+    covered = margin;
+  }
+  throw new Failure(
+    `after ${timeOf(shapes[0])} the level set changes too abruptly for a polynomial in time to follow it. Raise "steps".`,
+  );
+}
+
+function checkCourse(mesh: Mesh, shapes: readonly Shape[], levels: readonly Float64Array[]): void {
+  shapes.forEach((shape, m) => {
+    if (selectCells(mesh.cells, levels[m], isCut).length === 0)
+      throw new Failure(
+        `by ${timeOf(shape)} the surface has vanished, left the box or become smaller than a cell. Lower "end", or change "box" or "cells".`,
+      );
+    const exit = wallCrossing(mesh, levels[m]);
+    if (exit >= 0)
+      throw new Failure(
+        `at ${timeOf(shape)} the surface leaves the box near ${placeOf(mesh, exit)}, but a moving one must be closed. Enlarge "box", or leave it out.`,
+      );
+  });
+  shapes.forEach((shape, m) => {
+    const stray = strayPart(mesh, levels[m]);
+    if (stray < 0) return;
+    throw new Failure(
+      m === 0
+        ? `soon after ${timeOf(shape)} there is surface near ${placeOf(mesh, stray)} that has no path from the present one, and so would have no values. If it moves there, raise "steps". A piece cannot appear from nothing.`
+        : `by ${timeOf(shape)} the piece of surface near ${placeOf(mesh, stray)} has vanished or become smaller than a cell, so its mass has nowhere to go. Lower "end", or raise "cells".`,
+    );
+  });
+}
+
+export const slabMeshNode = builtin('mesh.slab', {
+  check: ({ shape, cells }) => ({ mesh: bandSketch(shape, cells, 4) }),
+  async compute({ shape, until, degree, cells, lattice: split, examine }, context) {
+    const [lattice, shapes] = [
+      latticeOf(shape.box, cells, split === 'mirrored'),
+      shapesUntil(shape, until, degree),
+    ];
+    const { mesh, levels } = await activeCells(context, lattice, shapes);
+    checkCourse(mesh, shapes, levels);
+    checkPace(mesh, selectCells(mesh.cells, levels[0], isCut).length / 4, 1, context);
+    if (examine) {
+      const { findings } = await survey(context, shapes[degree], lattice);
+      report(shapes[degree], lattice, { findings, isEmpty: false, isPossible: true }, context.warn);
+    }
+    return { mesh };
+  },
+});

@@ -1,0 +1,44 @@
+/** A sparse system with a few dense terms of rank one, by the formula of Sherman, Morrison and Woodbury. */
+import { SettingError } from '../../graph/errors.js';
+import { sharedCopy } from '../../numerics/parallel/shared.js';
+import { addMultiple, dot } from '../../numerics/vector.js';
+import { sameSpaces } from '../assembly/layout.js';
+import { builtin } from '../builtin.js';
+import { checkFactorMemory } from './factors.js';
+import { fieldsOf, solveLinear } from './linear.js';
+
+export const penalizedNode = builtin('solve.penalized', {
+  check({ matrix, solver }) {
+    if (matrix) checkFactorMemory(matrix, { solver });
+    return { solution: matrix };
+  },
+  async compute({ penalties, ...problem }, context) {
+    const { matrix, constraint } = problem;
+    penalties.forEach(({ weights }, i) => {
+      if (!sameSpaces(weights.test, matrix.test))
+        throw new SettingError(
+          ['penalties', String(i), 'weights'],
+          'its test spaces are not those of the matrix.',
+        );
+    });
+    const plain = await solveLinear(context, { ...problem, keepFactor: penalties.length > 0 });
+    const x = sharedCopy(plain.x);
+    const responses: Float64Array[] = [];
+    for (const { weights: load } of penalties) {
+      const kept = {
+        factor: plain.factor,
+        keepFactor: true,
+        constraint: constraint && { ...constraint, total: 0 },
+      };
+      responses.push(sharedCopy((await solveLinear(context, { ...problem, ...kept, load })).x));
+    }
+    // The terms join the matrix one at a time, each time with the solution and the responses that are still to be used.
+    penalties.forEach(({ weights: { values }, times, total = 0 }, i) => {
+      const gain = times / (1 + times * dot(values, responses[i]));
+      addMultiple(x, gain * (total - dot(values, x)), responses[i]);
+      for (const later of responses.slice(i + 1))
+        addMultiple(later, -gain * dot(values, later), responses[i]);
+    });
+    return { solution: Object.values(fieldsOf(matrix.trial, x))[0], iterations: plain.iterations };
+  },
+});
