@@ -1,18 +1,33 @@
 /** A sparse system with a few dense terms of rank one, by the formula of Sherman, Morrison and Woodbury. */
-import { SettingError } from '../../graph/errors.js';
+import { Failure, SettingError } from '../../graph/errors.js';
+import type { NodeContext } from '../../graph/node.js';
 import { sharedCopy } from '../../numerics/parallel/shared.js';
 import { addMultiple, dot } from '../../numerics/vector.js';
 import { sameSpaces } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
 import { checkFactorMemory } from './factors.js';
-import { fieldsOf, solveLinear } from './linear.js';
+import { fieldsOf, type LinearProblem, type LinearSolution, solveLinear } from './linear.js';
+
+/** Nothing if GMRES with Gauss-Seidel needs more than so many iterations. */
+async function tryRelaxing(
+  context: NodeContext,
+  problem: LinearProblem,
+  maxIterations: number,
+): Promise<LinearSolution | undefined> {
+  try {
+    return await solveLinear(context, { ...problem, solver: 'gmres-sgs', maxIterations });
+  } catch (error) {
+    if (error instanceof Failure) return undefined;
+    throw error;
+  }
+}
 
 export const penalizedNode = builtin('solve.penalized', {
   check({ matrix, solver }) {
     if (matrix) checkFactorMemory(matrix, { solver });
     return { solution: matrix };
   },
-  async compute({ penalties, ...problem }, context) {
+  async compute({ penalties, patience, ...problem }, context) {
     const { matrix, constraint } = problem;
     penalties.forEach(({ weights }, i) => {
       if (!sameSpaces(weights.test, matrix.test))
@@ -21,13 +36,17 @@ export const penalizedNode = builtin('solve.penalized', {
           'its test spaces are not those of the matrix.',
         );
     });
-    const plain = await solveLinear(context, { ...problem, keepFactor: penalties.length > 0 });
+    const keepFactor = penalties.length > 0;
+    const relaxes = patience > 0 && problem.solver === 'auto' && !keepFactor;
+    const plain =
+      (relaxes ? await tryRelaxing(context, problem, patience) : undefined) ??
+      (await solveLinear(context, { ...problem, keepFactor }));
     const x = sharedCopy(plain.x);
     const responses: Float64Array[] = [];
     for (const { weights: load } of penalties) {
       const kept = {
         factor: plain.factor,
-        keepFactor: true,
+        keepFactor,
         constraint: constraint && { ...constraint, total: 0 },
       };
       responses.push(sharedCopy((await solveLinear(context, { ...problem, ...kept, load })).x));
