@@ -9,7 +9,7 @@ import { LOBATTO_NODES, SignChanges } from '../../numerics/quadrature/nodal.js';
 import { builtin } from '../builtin.js';
 import { isCut } from '../mesh/bricks.js';
 import { selectCells } from '../mesh/given.js';
-import { type Mesh, requireCells, vertexOf } from '../mesh/mesh.js';
+import { requireCells, vertexOf } from '../mesh/mesh.js';
 import { shapesUntil } from '../mesh/slab.js';
 import { sampleLevelset } from '../shape/sample.js';
 import { describePoint } from '../shape/shape.js';
@@ -59,18 +59,10 @@ async function unfoldInTime(context: NodeContext, levels: Field, displacement: F
   return first;
 }
 
-const placeOf = (mesh: Mesh, cell: number): string =>
-  describePoint(vertexOf(mesh, mesh.cells[4 * cell]), mesh.box);
-
 /** A band this many times as thick as the cut cells is that of a surface which moves about two cells in a step. */
 const THICK = 3;
 
-async function deformation(
-  context: NodeContext,
-  levelsets: readonly Field[],
-  levels: Field,
-  from: number,
-): Promise<Field> {
+async function deformation(context: NodeContext, levelsets: readonly Field[], levels: Field): Promise<Field> {
   const [{ space }, { mesh, times = [] }] = [levelsets[0], levels.space];
   const [shifts, size]: [Float64Array[], number] = [[], cellNodeCountOf(space)];
   let stuck = -1;
@@ -86,17 +78,18 @@ async function deformation(
   }
   const displacement = fieldThrough({ ...space, components: 3 }, times, shifts);
   const folded = await unfoldInTime(context, levels, displacement);
-  if (
-    folded >= 0 &&
-    mesh.cells.length > THICK * selectCells(mesh.cells, vertexValues(levelsets[0]), isCut).length
-  )
+  if (folded < 0 && stuck < 0) return displacement;
+  const near = describePoint(
+    vertexOf(mesh, mesh.cells[4 * (folded >= 0 ? folded : Math.floor(stuck / size))]),
+    mesh.box,
+  );
+  if (mesh.cells.length > THICK * selectCells(mesh.cells, vertexValues(levelsets[0]), isCut).length)
     throw new Failure(
-      `in the step from t = ${Number(from.toPrecision(6))} the surface moves so far that the deformation of the mesh folds near ${placeOf(mesh, folded)}. Raise "steps", or set "degree" to 1.`,
+      `the surface moves so far in one step that the deformation of the mesh folds near ${near}. Raise "steps", or set "degree" to 1.`,
     );
-  if (folded >= 0 || stuck >= 0)
-    context.warn(
-      `near ${placeOf(mesh, folded >= 0 ? folded : Math.floor(stuck / size))} the mesh could not be bent all the way to the surface, so results there are less accurate. Raise "cells" and "steps".`,
-    );
+  context.warn(
+    `near ${near} the mesh could not be bent all the way to the surface, so results there are less accurate. Raise "cells".`,
+  );
   return displacement;
 }
 
@@ -115,7 +108,7 @@ export const slabNode = builtin('geometry.slab', {
       levelsets.push({ space, values: await sampleLevelset(context, each, space.points) });
     const atVertices = levelsets.map(vertexValues);
     const levels = fieldThrough(vertexField(mesh, atVertices[0], 1).space, times, atVertices);
-    const displacement = space.degree > 1 ? await deformation(context, levelsets, levels, from) : undefined;
+    const displacement = space.degree > 1 ? await deformation(context, levelsets, levels) : undefined;
     const surfaceAt = (share: 0 | 1): MappedGeometry => ({
       mesh,
       levels: atVertices[share * degree],

@@ -14,7 +14,7 @@ const velocity = ['-y*sqrt(max(0, 1 - z^2))', 'x*sqrt(max(0, 1 - z^2))', 0];
 const layer = (reaction: number): object => ({
   ...SPHERE,
   lattice: 'kuhn',
-rho: 0,
+  rho: 0,
   define: { ...SPHERE.define, eps: 1e-6, a: 'atan(z/sqrt(eps))/pi', u: 'x*y*a' },
   velocity,
   diffusion: 'eps',
@@ -52,7 +52,8 @@ test('without a reaction the streamline derivative converges', async () => {
 
 test.each([
   [1, 'conservative', 16],
-  [2, 'skew', 10], [3, 'convective', 8],
+  [2, 'skew', 10],
+  [3, 'convective', 8],
 ])(
   'degree %i has its order in the %s form, where the velocity has a divergence',
   async (degree, convection, cells) => {
@@ -60,7 +61,8 @@ test.each([
       levelset: SPHERE.levelset,
       define: SPHERE.define,
       velocity: ['-y', 'x', 1],
-      reaction: 2, box: 1.3,
+      reaction: 2,
+      box: 1.3,
       exact: 'sin(2*x)*y + z',
     };
     const [coarse, fine] = await refine('advection-diffusion', { ...params, degree, convection }, [
@@ -113,7 +115,9 @@ test('the skew form is coercive, as in (3.18)', async () => {
     times(matrix, v).reduce((sum, y, i) => sum + y * v[i], 0);
   const length = form.entries.rowCount;
   fc.assert(
-    fc.property(fc.array(fc.integer({ min: -9, max: 9 }), { minLength: length, maxLength: length }), (v) => square(form, v) >= square(norm, v) / 2
+    fc.property(
+      fc.array(fc.integer({ min: -9, max: 9 }), { minLength: length, maxLength: length }),
+      (v) => square(form, v) >= square(norm, v) / 2,
     ),
     { numRuns: 10 },
   );

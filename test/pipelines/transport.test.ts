@@ -48,11 +48,17 @@ test.each([
 
 test.each([
   [1, 12],
-  [2, 8], [3, 8],
+  [2, 8],
+  [3, 8],
 ])('degree %i has its order in space', async (degree, cells) => {
-  const params = { levelset, box: 1.3, degree, exact: '(sin(2*x)*y + z)*(1 + t)',
+  const params = {
+    levelset,
+    box: 1.3,
+    degree,
+    exact: '(sin(2*x)*y + z)*(1 + t)',
     velocity: ['-y', 'x', 1],
-    steps: 1, end: 0.2,
+    steps: 1,
+    end: 0.2,
   };
   const [coarse, fine] = await refine('transport', params, [cells, 2 * cells]);
   expectBetween(orderOf(coarse.l2, fine.l2), degree + 0.6, degree + 1.6);
