@@ -1,6 +1,7 @@
 /** The active tetrahedra of a slab: those that the surface cuts at some time in it. */
 import { Failure, SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
+import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { IntList } from '../../numerics/int-list.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { LOBATTO_NODES, SignChanges } from '../../numerics/quadrature/nodal.js';
@@ -60,29 +61,34 @@ function sidesVisited(levels: readonly Float64Array[]): { sides: Uint8Array; mar
   return { sides, margin };
 }
 
-/** The cells that have been on both sides, or that are cut at a node, which a face in the surface needs. */
+/** The cells that have been on both sides, or that have a face in the surface at a node. */
 function activePart(mesh: Mesh, sides: Uint8Array, levels: readonly Float64Array[]): Mesh {
-  const [cells, used, numbers] = [new IntList(), new IntList(), new Int32Array(vertexCountOf(mesh)).fill(-1)];
+  const { cells } = mesh;
   const hasZeroFace = (first: number, own: Float64Array): boolean => {
     let zeros = 0;
-    for (let place = first; place < first + 4; place++) zeros += Number(own[mesh.cells[place]] === 0);
+    for (let place = first; place < first + 4; place++) zeros += Number(own[cells[place]] === 0);
     return zeros === 3;
   };
-  for (let first = 0; first < mesh.cells.length; first += 4) {
+  return partOf(mesh, (first) => {
     let met = 0;
-    for (let place = first; place < first + 4; place++) met |= sides[mesh.cells[place]];
-    for (let m = 0; met === INSIDE && m < levels.length; m++)
-      if (hasZeroFace(first, levels[m])) met |= OUTSIDE;
-    for (let place = first; met === (INSIDE | OUTSIDE) && place < first + 4; place++) {
-      const vertex = mesh.cells[place];
-      if (numbers[vertex] < 0) {
-        numbers[vertex] = used.length;
-        used.push(vertex);
-      }
-      cells.push(numbers[vertex]);
+    for (let place = first; place < first + 4; place++) met |= sides[cells[place]];
+    for (let m = 0; met === INSIDE && m < levels.length; m++) if (hasZeroFace(first, levels[m])) return true;
+    return met === (INSIDE | OUTSIDE);
+  });
+}
+
+/** `keeps` gets the place of a cell's first vertex. */
+function partOf(mesh: Mesh, keeps: (first: number) => boolean): Mesh {
+  const [cells, numbers] = [new IntList(), new Int32Array(vertexCountOf(mesh)).fill(-1)];
+  let count = 0;
+  for (let first = 0; first < mesh.cells.length; first += 4) {
+    if (!keeps(first)) continue;
+    for (let place = first; place < first + 4; place++) {
+      if (numbers[mesh.cells[place]] < 0) numbers[mesh.cells[place]] = count++;
+      cells.push(numbers[mesh.cells[place]]);
     }
   }
-  const vertices = sharedFloat64(3 * used.length);
+  const vertices = sharedFloat64(3 * count);
   numbers.forEach((number, vertex) => {
     if (number >= 0) vertices.set(vertexOf(mesh, vertex), 3 * number);
   });
@@ -125,15 +131,32 @@ function checkCourse(mesh: Mesh, shapes: readonly Shape[], levels: readonly Floa
         `at ${timeOf(shape)} the surface leaves the box near ${placeOf(mesh, exit)}, but a moving one must be closed. Enlarge "box", or leave it out.`,
       );
   });
-  shapes.forEach((shape, m) => {
-    const stray = strayPart(mesh, levels[m]);
-    if (stray < 0) return;
+  const stray = strayPart(mesh, levels[0]);
+  if (stray >= 0)
     throw new Failure(
-      m === 0
-        ? `soon after ${timeOf(shape)} there is surface near ${placeOf(mesh, stray)} that has no path from the present one, and so would have no values. If it moves there, raise "steps". A piece cannot appear from nothing.`
-        : `by ${timeOf(shape)} the piece of surface near ${placeOf(mesh, stray)} has vanished or become smaller than a cell, so its mass has nowhere to go. Lower "end", or raise "cells".`,
+      `soon after ${timeOf(shapes[0])} there is surface near ${placeOf(mesh, stray)} that has no path from the present one, and so would have no values. If it moves there, raise "steps". A piece cannot appear from nothing.`,
     );
+}
+
+/** A piece that vanishes, as a droplet may after a split, has no solution: its mass has nowhere to go. */
+function lastingPart(mesh: Mesh, levels: readonly Float64Array[], { warn }: NodeContext): Mesh {
+  const { cells } = mesh;
+  const parts = new DisjointSets(vertexCountOf(mesh));
+  for (let place = 0, root = -1; place < cells.length; place++)
+    root = parts.merge(place & 3 ? root : -1, cells[place]);
+  /** For each part: two bits for each node in time, which are set if it has vertices on that side. */
+  const sides = new Uint8Array(vertexCountOf(mesh));
+  levels.forEach((own, m) => {
+    for (let vertex = 0; vertex < own.length; vertex++)
+      sides[parts.find(vertex)] |= (own[vertex] < 0 ? INSIDE : OUTSIDE) << (2 * m);
   });
+  const lasts = (vertex: number): boolean => sides[parts.find(vertex)] === 4 ** levels.length - 1;
+  const lost = sides.findIndex((_, vertex) => !lasts(vertex));
+  if (lost < 0) return mesh;
+  warn(
+    `near ${placeOf(mesh, lost)} a piece of the surface vanishes or becomes smaller than a cell, and its mass is lost. If it should last, raise "cells".`,
+  );
+  return partOf(mesh, (first) => lasts(cells[first]));
 }
 
 export const slabMeshNode = builtin('mesh.slab', {
@@ -150,6 +173,6 @@ export const slabMeshNode = builtin('mesh.slab', {
       const { findings } = await survey(context, shapes[degree], lattice);
       report(shapes[degree], lattice, { findings, isEmpty: false, isPossible: true }, context.warn);
     }
-    return { mesh };
+    return { mesh: lastingPart(mesh, levels, context) };
   },
 });

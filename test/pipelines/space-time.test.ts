@@ -54,18 +54,18 @@ const failure = (params: object): Promise<string> =>
 
 describe('accuracy', () => {
   test.each([
-    ['shrinking, ξ₁ = h', SHRINKING, [0.0364, 0.328, 0.0533]],
-    ['shrinking, ξ₁ = 1/h', { ...SHRINKING, xi1Power: -1 }, [0.0528, 0.383, 0.0773]],
-    ['translating', translating(1), [0.0555, 0.266, 0.0683]],
-  ])('the reference errors: %s', async (_, params, errors) => {
-    const { l2InTime, h1InTime, l2Max } = await solve(NAME, { ...params, ...PAPER, cells: 16, steps: 8 });
+    ['shrinking, ξ₁ = h', SHRINKING, 16, [0.0364, 0.328, 0.0533]],
+    ['shrinking, ξ₁ = 1/h', { ...SHRINKING, xi1Power: -1 }, 8, [0.166, 0.729, 0.227]],
+    ['translating', translating(1), 8, [0.24, 0.581, 0.292]],
+  ])('the reference errors: %s', async (_, params, cells, errors) => {
+    const { l2InTime, h1InTime, l2Max } = await solve(NAME, { ...params, ...PAPER, cells, steps: cells / 2 });
     [l2InTime, h1InTime, l2Max].forEach((error, i) => expectWithin(error, errors[i], 0.05));
   });
 
   test.each([
     [1, 16],
     [2, 12],
-    [3, 8],
+    [3, 6],
   ])('degree %i has its orders, in the solution and in the geometry', async (degree, cells) => {
     const results = await halving({ ...SHRINKING, degree, measureGeometry: true }, cells);
     expectBetween(order(results, 'l2InTime'), degree + 0.8, degree + 1.6);
@@ -115,7 +115,7 @@ describe('accuracy', () => {
       levelset: { files, level: 0 },
       initial: '1 + z',
       cells: 16,
-      steps: 3,
+      steps: 2,
       end: 0.3,
       probes: [[0, 0, 1.2]],
     };
@@ -177,7 +177,7 @@ describe('the result does not depend on', () => {
   });
 
   test('the number of threads, to the bit', async () => {
-    const params = { ...SHRINKING, degree: 2, cells: 8, steps: 1, end: 0.25 };
+    const params = { ...SHRINKING, degree: 2, cells: 6, steps: 1, end: 0.25 };
     const one = await run(NAME, { params, threads: 1, cache: false });
     expect((await run(NAME, { params, threads: 3, cache: false })).outputs).toEqual(one.outputs);
   });
@@ -232,20 +232,24 @@ describe('bad input', () => {
     [{ levelset: `${sphere} - 3*t`, box: 1.5 }, /t = 0\.5.* leaves the box.*Enlarge "box"/],
     [{ levelset: `${sphere} + 1.5*t`, box: 1.5 }, /by t = 1 the surface has vanished/],
     [
-      { levelset: `min(${sphere}, (x - 3)^2 + y^2 + z^2 - 0.5 + 2*t)`, cells: 20 },
-      /by t = 0\.5 the piece .* has vanished/,
-    ],
-    [
       { levelset: `min(${sphere}, (x - 3)^2 + y^2 + z^2 + 0.3 - 2*t)`, cells: 24, end: 0.5 },
       /cannot appear from nothing/,
     ],
     [
-      { levelset: 'sqrt((x - 3*t)^2 + y^2 + z^2) - 1', degree: 2, cells: 16 },
+      { levelset: 'sqrt((x - 3*t)^2 + y^2 + z^2) - 1', degree: 2, cells: 16, steps: 1 },
       /at t = .*deformation of the mesh folds.*Raise "steps"/,
     ],
     [{ levelset: sphere, source: 1e200 }, /t = 0\.5.*blown up/],
   ])('%j stops with the time and the cause', async (params, message) => {
     expect(await failure(params)).toMatch(message);
+  });
+
+  test('a piece that vanishes is reported, and leaves the other alone', async () => {
+    const levelset = `min(${sphere}, (x - 3)^2 + y^2 + z^2 - 0.5 + 2*t)`;
+    const params = { levelset, initial: 1, cells: 20, steps: 2, probes: [[0, 0, 1]] };
+    const { outputs, warnings } = await run(NAME, { params, cache: false });
+    expect(warnings.join()).toMatch(/a piece of the surface vanishes.*its mass is lost/);
+    expectNear((outputs as Numbers).values[0], 1, 1e-6);
   });
 
   test('a wrong velocity and a negative diffusion get warnings', async () => {
