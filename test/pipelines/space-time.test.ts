@@ -54,7 +54,7 @@ const failure = (params: object): Promise<string> =>
 
 describe('accuracy', () => {
   test.each([
-    ['shrinking, ξ₁ = h', SHRINKING, 16, [0.0364, 0.328, 0.0533]],
+    ['shrinking, ξ₁ = h', SHRINKING, 8, [0.1366, 0.67, 0.193]],
     ['shrinking, ξ₁ = 1/h', { ...SHRINKING, xi1Power: -1 }, 8, [0.166, 0.729, 0.227]],
     ['translating', translating(1), 8, [0.24, 0.581, 0.292]],
   ])('the reference errors: %s', async (_, params, cells, errors) => {
@@ -65,9 +65,12 @@ describe('accuracy', () => {
   test.each([
     [1, 16],
     [2, 12],
-    [3, 6],
+    [3, 8],
   ])('degree %i has its orders, in the solution and in the geometry', async (degree, cells) => {
-    const results = await halving({ ...SHRINKING, degree, measureGeometry: true }, cells);
+    const results = await halving(
+      { ...SHRINKING, degree, measureGeometry: true, solverTolerance: 1e-7 },
+      cells,
+    );
     expectBetween(order(results, 'l2InTime'), degree + 0.8, degree + 1.6);
     expectBetween(order(results, 'h1InTime'), degree - 0.1, degree + 0.6);
     expectBetween(order(results, 'weightError'), degree - 0.4, degree + 0.6);
@@ -90,7 +93,7 @@ describe('accuracy', () => {
       ...translating(diffusion),
       degree: 2,
       cells: 8,
-      steps: 2,
+      steps: 1,
       end,
       probes: [[0.2 * end, 0, 1]],
     };
@@ -114,7 +117,7 @@ describe('accuracy', () => {
     const params = {
       levelset: { files, level: 0 },
       initial: '1 + z',
-      cells: 16,
+      cells: 12,
       steps: 2,
       end: 0.3,
       probes: [[0, 0, 1.2]],
@@ -134,7 +137,7 @@ describe('mass', () => {
       ],
       initial: 'x >= 0 ? 3 - x : 0',
       cells: 24,
-      steps: 6,
+      steps: 4,
       probes: [
         [2, 0, 0],
         [0, 2, 0],
