@@ -239,7 +239,7 @@ describe('bad input', () => {
       /cannot appear from nothing/,
     ],
     [
-      { levelset: 'sqrt((x - 3*t)^2 + y^2 + z^2) - 1', degree: 2, cells: 16, steps: 1 },
+      { levelset: 'sqrt((x - 3*t)^2 + y^2 + z^2) - 1', degree: 2, cells: 12, steps: 1 },
       /at t = .*deformation of the mesh folds.*Raise "steps"/,
     ],
     [{ levelset: sphere, source: 1e200 }, /t = 0\.5.*blown up/],
