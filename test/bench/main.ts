@@ -2,19 +2,23 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { adaptive } from './adaptive.js';
+import { distance } from './distance.js';
 import { engine } from './engine.js';
 import { files } from './files.js';
 import { kernels } from './kernels.js';
+import { methods } from './methods.js';
 import { races } from './races.js';
 import { cached, sizes, threads } from './scaling.js';
 import { time } from './time.js';
 
 const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>> = {
   races,
+  methods,
   sizes,
   threads,
   cached,
   adaptive,
+  distance,
   time,
   files,
   engine,
