@@ -207,7 +207,7 @@ class StudyPlanner {
 
   private applies(entry: Item, values: ReadonlyMap<string, Item>): boolean {
     return entriesOf(childOf(entry, 'at')).every(([name, { value }]) =>
-      sameJson(this.valueOf(values, name), value),
+      sameJson(this.valueOf(values, name) ?? null, value ?? this.defaults.get(name) ?? null),
     );
   }
 

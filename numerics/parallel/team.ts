@@ -46,6 +46,10 @@ export async function inSlices(
 /** Helpers are called in once a region has run this long, so small problems never start a thread. */
 const SOLO_MILLISECONDS = 2;
 
+/** Starting a thread takes the core on which V8 compiles. It pays only after so much work in all regions, or ahead of a long loop. */
+const COLD_MILLISECONDS = 300;
+let workDone = 0;
+
 let helpersHoldGarbage = false;
 
 /** The calling thread's side of a region. It takes chunks like any other thread. */
@@ -71,8 +75,13 @@ class Region {
     this.posted += count;
     board.post(step, count, args);
     const failed: number[] = [];
+    const started = performance.now();
     for (let claimed = board.claim(); claimed >= 0; claimed = board.claim()) {
-      if (claimed + 1 < this.posted) this.callHelpers();
+      if (
+        claimed + 1 < this.posted &&
+        workDone + this.outlook(claimed - first, count, started) > COLD_MILLISECONDS
+      )
+        this.callHelpers();
       try {
         board.perform(claimed, this.steps);
       } catch {
@@ -81,6 +90,7 @@ class Region {
       if (pauseIsDue()) await pause(team);
     }
     await this.settle();
+    workDone += performance.now() - started;
     if (this.lost) throw this.lost;
     if (!board.hasFailed) return;
     // Chunks are claimed in order, so the first one that fails is the same on any number of threads.
@@ -94,6 +104,12 @@ class Region {
   async close(): Promise<void> {
     this.board.close();
     await this.settle();
+  }
+
+  /** The time that a loop will take in all. Its first chunks run slow code, and are not taken for typical. */
+  private outlook(done: number, count: number, started: number): number {
+    const spent = performance.now() - started;
+    return spent < COLD_MILLISECONDS / 6 ? spent : (spent * count) / Math.max(1, done);
   }
 
   private async settle(): Promise<void> {

@@ -11,9 +11,9 @@ export function time(repeats: number): void {
   const steady = typical('laplace-beltrami', { reaction: 1, source: '3*z' });
   const moving = { levelset: sphere('0.2*t'), velocity: [0.2, 0, 0] };
   const runs = [
-    { target: 'transport', params: {}, few: 10, many: 100 },
-    { target: 'evolving', params: moving, few: 2, many: 20 },
-    { target: 'evolving-marching', params: moving, few: 2, many: 20 },
+    { target: 'transport', params: {}, few: 30, many: 300 },
+    { target: 'evolving', params: moving, few: 4, many: 40 },
+    { target: 'evolving-marching', params: moving, few: 4, many: 40 },
   ];
   const rows = runs.map(({ target, params, few, many }) => {
     const [short, long] = [few, many].map((steps) =>
