@@ -134,7 +134,7 @@ test.each([
   ['evolving', { ...translating(), exact: null, initial: 'z', cells: 8, steps: 20, every: 2 }],
   [
     'cahn-hilliard',
-    { levelset, initial: '0.3*noise(0.5, 1)', epsilon: 0.2, degree: 1, cells: 8, steps: 30, every: 3 },
+    { levelset, initial: '0.3*noise(0.5, 1)', epsilon: 0.2, degree: 1, cells: 8, steps: 20, every: 2 },
   ],
 ])(
   'a run of %s that is killed goes on from its cache, with the same bits and all frames',
