@@ -5,6 +5,8 @@ import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { builtin } from '../builtin.js';
 import { sampleLevelset } from '../shape/sample.js';
 import { describePoint, type Shape } from '../shape/shape.js';
+import { collectCells } from './collect.js';
+import { findCrowding } from './crowding.js';
 import { report } from './findings.js';
 import { type Lattice, latticeOf } from './lattice.js';
 import { cellCountOf, type Mesh, vertexOf } from './mesh.js';
@@ -80,7 +82,13 @@ export const sweepNode = builtin('mesh.sweep', {
         `by ${timeOf(shape)} the surface has vanished, left the box or become smaller than a cell. Lower "end", or change "box" or "cells".`,
       );
     if (examine || cutCount === 0) {
-      const { bricks, findings } = await survey(context, shape, lattice);
+      const { bricks, masks, findings, hasReversal } = await survey(context, shape, lattice);
+      if (hasReversal)
+        findings.crowded = await findCrowding(
+          context,
+          shape,
+          await collectCells(context, lattice, bricks, masks),
+        );
       report(
         shape,
         lattice,

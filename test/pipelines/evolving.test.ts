@@ -196,3 +196,8 @@ describe('bad input', () => {
     expect(await refusal('transport', { params: { levelset: translating().levelset } })).toMatch(/evolving/);
   });
 });
+
+test.each(['evolving', 'evolving-marching'])('%s warns of a gap that the cells bridge', async (name) => {
+  const levelset = 'min((x + 1.1)^2, (x - 1.1)^2) + y^2 + (z - t)^2 - 1';
+  expect(await warningsOf(name, { levelset, cells: 16, steps: 1, end: 0.01 })).toMatch(/share unknowns/);
+});
