@@ -28,14 +28,25 @@ export function warnOfMeans(
   const least = isRefined(mesh.background) ? 2e-3 : 1e-5;
   const tolerable = (part: number): number =>
     Math.min(0.05, Math.max(least, (degree === 1 ? 20 : 2) / (shares[part] * cellCountOf(mesh))));
-  const large = means.filter((mean, part) => Math.abs(mean) > tolerable(part) * sizes[part]);
-  if (large.length > 0) {
-    const where = means.length > 1 ? ' on each component' : '';
-    const list = Array.from(large.subarray(0, 8), digits).join(', ');
-    warn(
-      `with no reaction, a solution exists only if the source has mean zero${where}. Its mean, ${list}, was removed.`,
-    );
-  }
+  // With a velocity that has a divergence, a weighted mean must vanish, and it also takes up the error of the matrix.
+  const plain = partMeans(parts, (i) => load.values[i], weights);
+  const isWeighted = (part: number): boolean =>
+    Math.abs(means[part] - plain[part]) > tolerable(part) * sizes[part];
+  const isLarge = (part: number): boolean =>
+    Math.abs(means[part]) > Math.min(0.05, (isWeighted(part) ? 10 : 1) * tolerable(part)) * sizes[part];
+  const large = [...means.keys()].filter(isLarge);
+  if (large.length === 0) return;
+  const where = means.length > 1 ? ' on each component' : '';
+  const list = large
+    .slice(0, 8)
+    .map((part) => digits(means[part]))
+    .join(', ');
+  const weighting = large.some(isWeighted)
+    ? ' This mean is weighted, since the velocity has a divergence. If it falls with more "cells", it is an error of the mesh.'
+    : '';
+  warn(
+    `with no reaction, a solution exists only if the source has mean zero${where}. Its mean, ${list}, was removed.${weighting}`,
+  );
 }
 
 /** For a symmetric matrix: the load less its mean on each floating part, without which no solution exists. */
