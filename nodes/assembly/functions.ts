@@ -1,5 +1,5 @@
 /** The tensor algebra and calculus of the form language. */
-import { add, type Expr, mul, sum, times } from '../../numerics/formula/expression.js';
+import { add, apply as operation, type Expr, mul, sum, times } from '../../numerics/formula/expression.js';
 import {
   type Call,
   meaning,
@@ -88,6 +88,7 @@ export const ALGEBRA: ReadonlyMap<string, FormFunction> = new Map([
         : undefined;
     }),
   ],
+  ['least', ofValues(1, 'any value', ([a]) => entries(a).reduce((low, e) => operation('min', low, e)))],
   ['norm', ofValues(1, 'any value', ([a]) => norm(entries(a)))],
   ['trace', ofValues(1, 'a square matrix', ([a]) => (isSquare(a) ? traceOf(a) : undefined))],
   ['det', ofValues(1, 'a 3×3 matrix', ([a]) => (isTransformation(a) ? determinantOf(a) : undefined))],

@@ -5,7 +5,15 @@ import { run } from '../../index.js';
 import type { Matrix } from '../../nodes/assembly/layout.js';
 import { times } from '../fixtures/graphs.js';
 import { OFF_CENTRE, SPHERE } from '../fixtures/problems.js';
-import { expectBetween, expectOrders, expectWithin, orderOf, refine, solve } from '../fixtures/runs.js';
+import {
+  expectBetween,
+  expectOrders,
+  expectWithin,
+  orderOf,
+  refine,
+  solve,
+  warningsOf,
+} from '../fixtures/runs.js';
 import { folderWith } from '../fixtures/workspace.js';
 
 const velocity = ['-y*sqrt(max(0, 1 - z^2))', 'x*sqrt(max(0, 1 - z^2))', 0];
@@ -109,4 +117,16 @@ test('the skew form is coercive, as in (3.18)', async () => {
     ),
     { numRuns: 10 },
   );
+});
+
+const SPREADING = { levelset: 'x^2 + y^2 + z^2 - 1', velocity: [0, 0, 1], cells: 12 };
+
+test('a constant stays exact where the velocity has a divergence and the reaction is small', async () => {
+  const params = { ...SPREADING, reaction: 0.01, source: 0.01, exact: 1 };
+  expect((await solve('advection-diffusion', params)).l2).toBeLessThan(1e-8);
+});
+
+test('where the velocity has a divergence, the mean that must vanish is a weighted one', async () => {
+  expect(await warningsOf('advection-diffusion', { ...SPREADING, source: '2*z + 1 - z^2' })).toBe('');
+  expect(await warningsOf('advection-diffusion', { ...SPREADING, source: 'z' })).toMatch(/mean is weighted/);
 });

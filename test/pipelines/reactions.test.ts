@@ -80,6 +80,14 @@ describe('reaction-diffusion', () => {
     expect(history[0].mass).toHaveLength(3);
   });
 
+  test('on a moving surface, mass that the kinetics did not make gets a warning', async () => {
+    const params = { species: ['u'], kinetics: ['u'], initial: [1], degree: 1, cells: 8, steps: 3 };
+    const warnings = (growth: number): Promise<string> =>
+      warningsOf('reaction-diffusion', { ...params, end: 0.5, levelset: `${levelset} - ${growth}*t` });
+    expect(await warnings(0.1)).toBe('');
+    expect(await warnings(4)).toMatch(/mass has drifted/);
+  });
+
   test('a solution that blows up stops near its time', async () => {
     const params = {
       levelset,
