@@ -5,6 +5,8 @@ import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { builtin } from '../builtin.js';
 import { sampleLevelset } from '../shape/sample.js';
 import { describePoint, type Shape } from '../shape/shape.js';
+import { collectCells } from './collect.js';
+import { findCrowding } from './crowding.js';
 import { report } from './findings.js';
 import { type Lattice, latticeOf } from './lattice.js';
 import { cellCountOf, type Mesh, vertexOf } from './mesh.js';
@@ -45,6 +47,41 @@ export function strayPart({ cells }: Mesh, levels: Float64Array): number {
   return sides.findIndex((side) => side === 1 || side === 2);
 }
 
+/** The number of connected parts of the band or, with `levels`, of those cells in it that this level set cuts. */
+function partCount({ cells, vertices }: Mesh, levels?: Float64Array): number {
+  const [parts, isUsed] = [new DisjointSets(vertices.length / 3), new Uint8Array(vertices.length / 3)];
+  for (let first = 0; first < cells.length; first += 4) {
+    let negatives = 0;
+    for (let i = first; levels && i < first + 4; i++) negatives += Number(levels[cells[i]] < 0);
+    if (levels && negatives % 4 === 0) continue;
+    for (let i = first, root = -1; i < first + 4; i++) {
+      root = parts.merge(root, cells[i]);
+      isUsed[cells[i]] = 1;
+    }
+  }
+  return isUsed.reduce(
+    (count, used, vertex) => count + Number(used === 1 && parts.find(vertex) === vertex),
+    0,
+  );
+}
+
+/** Warns if the band joins pieces that stay apart, as where one moves into the place of another. */
+async function checkBridges(
+  context: NodeContext,
+  mesh: Mesh,
+  levels: Float64Array,
+  ahead: readonly Shape[],
+): Promise<void> {
+  const now = partCount(mesh, levels);
+  const joined = now > 1 ? partCount(mesh) : now;
+  if (joined >= now) return;
+  for (const shape of ahead)
+    if (partCount(mesh, await sampleLevelset(context, shape, mesh.vertices)) <= joined) return;
+  context.warn(
+    'the steps are so long that the band joins two separate pieces, which mixes their values. Raise "steps".',
+  );
+}
+
 /** `factor` times the most by which the level set changes at a vertex of a cut cell. */
 async function marginOf(
   context: NodeContext,
@@ -81,7 +118,13 @@ export const sweepNode = builtin('mesh.sweep', {
         `by ${timeOf(shape)} the surface has vanished, left the box or become smaller than a cell. Lower "end", or change "box" or "cells".`,
       );
     if (examine || cutCount === 0) {
-      const { bricks, findings } = await survey(context, shape, lattice);
+      const { bricks, masks, findings, hasReversal } = await survey(context, shape, lattice);
+      if (hasReversal)
+        findings.crowded = await findCrowding(
+          context,
+          shape,
+          await collectCells(context, lattice, bricks, masks),
+        );
       report(
         shape,
         lattice,
@@ -101,6 +144,7 @@ export const sweepNode = builtin('mesh.sweep', {
         `soon after ${timeOf(shape)} there is surface near ${placeOf(mesh, stray)} that has no path from the present one, and so would have no values. If it moves there, raise "steps". A piece cannot appear from nothing.`,
       );
     if (widen === undefined && ahead.length > 0) checkPace(mesh, cutCount, ahead.length, context);
+    if (ahead.length > 0) await checkBridges(context, mesh, levels, ahead);
     return { mesh };
   },
 });
