@@ -5,6 +5,8 @@ import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { builtin } from '../builtin.js';
 import { sampleLevelset } from '../shape/sample.js';
 import { describePoint, type Shape } from '../shape/shape.js';
+import { collectCells } from './collect.js';
+import { findCrowding } from './crowding.js';
 import { report } from './findings.js';
 import { type Lattice, latticeOf } from './lattice.js';
 import { cellCountOf, type Mesh, vertexOf } from './mesh.js';
@@ -12,11 +14,12 @@ import { bandSketch } from './sketch.js';
 import { survey } from './survey.js';
 import { sweptCells } from './swept-cells.js';
 
-const placeOf = (mesh: Mesh, vertex: number): string => describePoint(vertexOf(mesh, vertex), mesh.box);
-const timeOf = ({ time = 0 }: Shape): string => `t = ${Number(time.toPrecision(6))}`;
+export const placeOf = (mesh: Mesh, vertex: number): string =>
+  describePoint(vertexOf(mesh, vertex), mesh.box);
+export const timeOf = ({ time = 0 }: Shape): string => `t = ${Number(time.toPrecision(6))}`;
 
 /** A vertex on a wall of the box that has a neighbour there on the other side of the surface, or -1. */
-function wallCrossing({ vertices, cells, box: { low, high } }: Mesh, levels: Float64Array): number {
+export function wallCrossing({ vertices, cells, box: { low, high } }: Mesh, levels: Float64Array): number {
   const walls = new Uint8Array(levels.length);
   for (let vertex = 0; vertex < walls.length; vertex++) {
     for (let axis = 0; axis < 3; axis++) {
@@ -34,7 +37,7 @@ function wallCrossing({ vertices, cells, box: { low, high } }: Mesh, levels: Flo
 }
 
 /** A vertex of a connected part of the band that the surface does not cut, or -1. */
-function strayPart({ cells }: Mesh, levels: Float64Array): number {
+export function strayPart({ cells }: Mesh, levels: Float64Array): number {
   const parts = new DisjointSets(levels.length);
   for (let place = 0, root = -1; place < cells.length; place++)
     root = parts.merge(place & 3 ? root : -1, cells[place]);
@@ -42,6 +45,41 @@ function strayPart({ cells }: Mesh, levels: Float64Array): number {
   for (let vertex = 0; vertex < levels.length; vertex++)
     sides[parts.find(vertex)] |= levels[vertex] < 0 ? 1 : 2;
   return sides.findIndex((side) => side === 1 || side === 2);
+}
+
+/** The number of connected parts of the band or, with `levels`, of those cells in it that this level set cuts. */
+function partCount({ cells, vertices }: Mesh, levels?: Float64Array): number {
+  const [parts, isUsed] = [new DisjointSets(vertices.length / 3), new Uint8Array(vertices.length / 3)];
+  for (let first = 0; first < cells.length; first += 4) {
+    let negatives = 0;
+    for (let i = first; levels && i < first + 4; i++) negatives += Number(levels[cells[i]] < 0);
+    if (levels && negatives % 4 === 0) continue;
+    for (let i = first, root = -1; i < first + 4; i++) {
+      root = parts.merge(root, cells[i]);
+      isUsed[cells[i]] = 1;
+    }
+  }
+  return isUsed.reduce(
+    (count, used, vertex) => count + Number(used === 1 && parts.find(vertex) === vertex),
+    0,
+  );
+}
+
+/** Warns if the band joins pieces that stay apart, as where one moves into the place of another. */
+async function checkBridges(
+  context: NodeContext,
+  mesh: Mesh,
+  levels: Float64Array,
+  ahead: readonly Shape[],
+): Promise<void> {
+  const now = partCount(mesh, levels);
+  const joined = now > 1 ? partCount(mesh) : now;
+  if (joined >= now) return;
+  for (const shape of ahead)
+    if (partCount(mesh, await sampleLevelset(context, shape, mesh.vertices)) <= joined) return;
+  context.warn(
+    'the steps are so long that the band joins two separate pieces, which mixes their values. Raise "steps".',
+  );
 }
 
 /** `factor` times the most by which the level set changes at a vertex of a cut cell. */
@@ -60,7 +98,7 @@ async function marginOf(
 /** A sphere whose radius is r edges cuts about so many times r² tetrahedra, and each edge of a band's thickness adds 75 r². */
 const CUT_PER_SQUARE = 86;
 
-function checkPace(mesh: Mesh, cutCount: number, steps: number, { warn }: NodeContext): void {
+export function checkPace(mesh: Mesh, cutCount: number, steps: number, { warn }: NodeContext): void {
   const [radius, stride] = [Math.sqrt(cutCount / CUT_PER_SQUARE), (cellCountOf(mesh) / cutCount - 1) / steps];
   if (stride > Math.max(2, radius / 3))
     warn(
@@ -80,7 +118,13 @@ export const sweepNode = builtin('mesh.sweep', {
         `by ${timeOf(shape)} the surface has vanished, left the box or become smaller than a cell. Lower "end", or change "box" or "cells".`,
       );
     if (examine || cutCount === 0) {
-      const { bricks, findings } = await survey(context, shape, lattice);
+      const { bricks, masks, findings, hasReversal } = await survey(context, shape, lattice);
+      if (hasReversal)
+        findings.crowded = await findCrowding(
+          context,
+          shape,
+          await collectCells(context, lattice, bricks, masks),
+        );
       report(
         shape,
         lattice,
@@ -100,6 +144,7 @@ export const sweepNode = builtin('mesh.sweep', {
         `soon after ${timeOf(shape)} there is surface near ${placeOf(mesh, stray)} that has no path from the present one, and so would have no values. If it moves there, raise "steps". A piece cannot appear from nothing.`,
       );
     if (widen === undefined && ahead.length > 0) checkPace(mesh, cutCount, ahead.length, context);
+    if (ahead.length > 0) await checkBridges(context, mesh, levels, ahead);
     return { mesh };
   },
 });

@@ -192,7 +192,19 @@ describe('bad input', () => {
     expect(warnings.join()).toMatch(/the mass has drifted/);
   });
 
+  test('steps that carry one piece into the place of another get a warning', async () => {
+    const levelset = 'min((x + 1.3 - 0.5*t)^2, (x - 1.3 - 0.5*t)^2) + y^2 + z^2 - 1';
+    expect(await warningsOf('evolving', { levelset, initial: 'x < 0', cells: 24, steps: 3 })).toMatch(
+      /joins two separate pieces/,
+    );
+  });
+
   test('a fixed surface cannot depend on t', async () => {
     expect(await refusal('transport', { params: { levelset: translating().levelset } })).toMatch(/evolving/);
   });
+});
+
+test.each(['evolving', 'evolving-marching'])('%s warns of a gap that the cells bridge', async (name) => {
+  const levelset = 'min((x + 1.1)^2, (x - 1.1)^2) + y^2 + (z - t)^2 - 1';
+  expect(await warningsOf(name, { levelset, cells: 16, steps: 1, end: 0.01 })).toMatch(/share unknowns/);
 });
