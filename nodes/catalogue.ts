@@ -2,10 +2,11 @@
 import type { NodeType } from '../graph/node.js';
 import { fieldSumNode, matrixSumNode, vectorSumNode } from './assembly/combine.js';
 import { matrixNode, vectorNode } from './assembly/nodes.js';
-import { calculateNode } from './estimate/calculate.js';
+import { calculateNode, requireNode } from './estimate/calculate.js';
 import { efficiencyNode } from './estimate/efficiency.js';
 import { flowErrorsNode } from './estimate/flow-errors.js';
 import { errorsNode } from './estimate/errors.js';
+import { extremumNode } from './estimate/extremum.js';
 import { estimateNode } from './estimate/indicators.js';
 import { integrateNode } from './estimate/integrate.js';
 import { markNode } from './estimate/mark.js';
@@ -96,6 +97,7 @@ export const catalogue: readonly NodeType[] = [
   eigenNode,
   integrateNode,
   maximumNode,
+  extremumNode,
   massNode,
   volumeNode,
   errorsNode,
@@ -105,6 +107,7 @@ export const catalogue: readonly NodeType[] = [
   efficiencyNode,
   markNode,
   calculateNode,
+  requireNode,
   slopeNode,
   courseNode,
   drawNode,

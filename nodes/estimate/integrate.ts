@@ -7,7 +7,8 @@ export const integrateNode = builtin('integrate', {
     checkForm(settings, definitions);
     return {};
   },
-  compute: async ({ form, quadrature, ...given }, context) => ({
-    value: await integrate(context, { ...given, definitions: context.definitions }, form, quadrature),
-  }),
+  async compute({ form, quadrature, ...given }, context) {
+    const value = await integrate(context, { ...given, definitions: context.definitions }, form, quadrature);
+    return { value, root: Math.sqrt(Math.abs(value)) };
+  },
 });

@@ -5,7 +5,7 @@ import { count, rangeText, shortNumber } from '../numbers.js';
 import { colourScale } from './colours.js';
 import { Controls, captionOf } from './controls.js';
 import { Model } from './model.js';
-import { quantitiesOf, unionOf, vectorsOf } from './quantities.js';
+import { flowsOf, quantitiesOf, unionOf, vectorsOf } from './quantities.js';
 import { Readout } from './readout.js';
 import { Stage } from './stage.js';
 import { valuesOf } from './unpack.js';
@@ -62,6 +62,7 @@ class Presenter {
       unionOf((controls.commonScale.checked ? scene.frames : [frame]).map(of));
     const quantity = field < 0 ? undefined : quantitiesOf(frame)[field];
     const vector = arrows < 0 ? undefined : vectorsOf(frame)[arrows];
+    const flow = [undefined, ...flowsOf(frame)][controls.streamlines.selectedIndex];
     const [geometry, values, vectors] = await Promise.all([
       model.geometryOf(frame.surface),
       quantity?.read(scene),
@@ -86,6 +87,7 @@ class Presenter {
     );
     model.edges.visible = controls.edges.checked;
     const longest = model.arrows.show(model.places, vectors, common);
+    await model.streamlines.show(scene, geometry, flow);
     if (this.isFirst) stage.reset();
     this.isFirst = false;
     stage.show({
@@ -93,6 +95,7 @@ class Presenter {
       captions: [
         captionOf(frame),
         ...(vector ? [`Arrows: ${vector.name}, up to ${shortNumber(longest, 3)}`] : []),
+        ...(flow ? [`Streamlines: ${flow.name}`] : []),
       ].filter(Boolean),
     });
     this.readout.show(quantity);

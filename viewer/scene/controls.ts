@@ -3,7 +3,7 @@ import type { Scene, SceneFrame } from '../../nodes/output/scene.js';
 import { button, html, labelled, menu } from '../dom.js';
 import { quantity } from '../numbers.js';
 import { MAP_NAMES } from './colours.js';
-import { quantitiesOf, vectorsOf } from './quantities.js';
+import { flowsOf, quantitiesOf, vectorsOf } from './quantities.js';
 
 const FRAME_MILLISECONDS = 350;
 
@@ -20,8 +20,9 @@ const ticked = (input: HTMLInputElement, text: string): HTMLElement => html('lab
 export class Controls {
   readonly element: HTMLElement;
   readonly field: HTMLSelectElement;
-  /** Its first choice is none. */
+  /** The first choice of these two is none. */
   readonly arrows: HTMLSelectElement;
+  readonly streamlines: HTMLSelectElement;
   readonly slider: HTMLInputElement;
   readonly map = menu('Colours', MAP_NAMES);
   readonly ends = [end('Lowest value'), end('Highest value')] as const;
@@ -39,6 +40,7 @@ export class Controls {
     );
     this.arrows = menu('Arrows', ['None', ...vectors.map(({ name }) => name)]);
     this.arrows.selectedIndex = frames[0].arrays[0]?.columns.length === 3 ? 1 : 0;
+    this.streamlines = menu('Streamlines', ['None', ...flowsOf(frames[0]).map(({ name }) => name)]);
     this.slider = html('input', {
       type: 'range',
       min: 0,
@@ -70,6 +72,7 @@ export class Controls {
         html('div', { class: 'frames' }, play, this.slider, html('span', {}, `${frames.length} frames`)),
       hasFields && labelled('Field', this.field),
       vectors.length > 0 && labelled('Arrows', this.arrows),
+      this.streamlines.length > 1 && labelled('Streamlines', this.streamlines),
       hasFields && labelled('Colours', this.map),
       hasFields && labelled('Range', html('div', { class: 'ends' }, ...this.ends)),
       html(

@@ -13,6 +13,7 @@ import type { PackedSurface, Range, Scene } from '../../nodes/output/scene.js';
 import { Arrows } from './arrows.js';
 import type { ColourScale } from './colours.js';
 import { MISSING, SurfaceMaterial } from './materials.js';
+import { Streamlines } from './streamlines.js';
 import { unionOf } from './quantities.js';
 import { valuesOf, wholeNumbers } from './unpack.js';
 
@@ -31,6 +32,7 @@ export class Model extends Group {
     new MeshBasicMaterial({ color: '#14181f', wireframe: true, transparent: true, opacity: 0.3 }),
   );
   readonly arrows = new Arrows();
+  readonly streamlines = new Streamlines();
   readonly radius: number;
   /** The sides of the box that holds all frames. */
   readonly sides: Vector3;
@@ -45,7 +47,7 @@ export class Model extends Group {
     this.centre = box.map(([low, high]) => (low + high) / 2);
     this.radius = Math.hypot(...box.map(([low, high]) => high - low)) / 2 || 1;
     this.sides = new Vector3(...box.map(([low, high]) => (high - low) / this.radius));
-    this.add(this.surface, this.edges, this.arrows);
+    this.add(this.surface, this.edges, this.streamlines, this.arrows);
   }
 
   get places(): ArrayLike<number> {

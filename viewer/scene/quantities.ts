@@ -1,4 +1,4 @@
-/** What can colour a surface, and what can be drawn as arrows. Each is found in any frame by its place in the list. */
+/** What can colour a surface, and what can be drawn as arrows or streamlines. Each is found in any frame by its place in the list. */
 import type { PackedArray, Range, Scene, SceneFrame } from '../../nodes/output/scene.js';
 import { valuesOf } from './unpack.js';
 
@@ -29,9 +29,12 @@ export const quantitiesOf = ({ arrays }: SceneFrame): Quantity[] =>
     return [{ name: `|${name}|`, range: array.norms, read: (scene) => norms(scene, array) }, ...components];
   });
 
-export const vectorsOf = ({ arrays, surface: { normal } }: SceneFrame): PackedArray[] => [
-  ...arrays.filter(({ columns }) => columns.length === 3),
-  ...(normal ? [normal] : []),
+export const flowsOf = ({ arrays }: SceneFrame): PackedArray[] =>
+  arrays.filter(({ columns }) => columns.length === 3);
+
+export const vectorsOf = (frame: SceneFrame): PackedArray[] => [
+  ...flowsOf(frame),
+  ...(frame.surface.normal ? [frame.surface.normal] : []),
 ];
 
 export const unionOf = (ranges: readonly Range[]): Range => [
