@@ -46,6 +46,7 @@ import { conditionNode } from './solve/condition.js';
 import { eigenNode } from './solve/eigen.js';
 import { newtonNode } from './solve/newton.js';
 import { factorizeNode } from './solve/factorize.js';
+import { rotationsNode } from './solve/rotations.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { pickNode } from './space/pick.js';
@@ -90,6 +91,7 @@ export const catalogue: readonly NodeType[] = [
   matrixSumNode,
   vectorSumNode,
   solveNode,
+  rotationsNode,
   newtonNode,
   factorizeNode,
   conditionNode,

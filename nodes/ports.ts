@@ -10,6 +10,7 @@ import type { Peak } from './shape/peaks.js';
 import type { Shape } from './shape/shape.js';
 import type { KeptJacobian } from './solve/newton.js';
 import type { KeptFactor } from './solve/reuse.js';
+import type { Rotations } from './solve/rotations.js';
 import type { Field, Space } from './space/space.js';
 
 /** What an edge of each type carries. */
@@ -36,6 +37,7 @@ export interface Ports {
   readonly matrix: Matrix;
   readonly vector: Vector;
   readonly factor: KeptFactor;
+  readonly rotations: Rotations;
   readonly jacobian: KeptJacobian;
   /** For each unknown, the part of the surface on which it is fixed only up to a constant, or -1. Empty if there is none. */
   readonly parts: Int32Array;

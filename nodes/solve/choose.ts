@@ -4,27 +4,22 @@ import type { NodeContext } from '../../graph/node.js';
 import { solveDirectly } from '../../numerics/sparse/direct.js';
 import { fingerprintOf } from '../../numerics/sparse/fingerprint.js';
 import { solveIteratively } from '../../numerics/sparse/iterative.js';
-import type { Solution, System } from '../../numerics/sparse/refine.js';
-import { type Matrix, sameSpaces, unknownLists } from '../assembly/layout.js';
-import type { Geometry } from '../geometry/geometry.js';
-import { rimOf } from '../geometry/rim.js';
-import { requireMesh } from '../mesh/mesh.js';
-import type { Space } from '../space/space.js';
+import type { System } from '../../numerics/sparse/refine.js';
+import { type Matrix, sameSpaces } from '../assembly/layout.js';
+import type { Field, Space } from '../space/space.js';
 import { prolong } from '../transfer/prolong.js';
+import { type BlockSolution, solveByBlocks } from './blocks.js';
 import { tryFactors } from './factors.js';
 import { linearPart } from './linear-part.js';
 import { type Choice, firstMethod, INDEFINITE, isScalar, type Method } from './methods.js';
 import { type KeptFactor, keep, solveWithKept } from './reuse.js';
+import { rimUnknowns } from './rim-unknowns.js';
 
 /** When "auto" has spent this many iterations of multigrid, for each degree, it factorises after all. */
-const PATIENCE = { symmetric: 150, general: 60 };
+const PATIENCE = { symmetric: 150, general: 60, saddle: 400 };
 
-/** The penalty on a rim is stiff, and beside a slanted wall the stabilisation holds some functions only weakly. */
-async function rimUnknowns(context: NodeContext, on: Geometry, space: Space): Promise<Int32Array> {
-  const { cells } = await rimOf(context, on);
-  if (cells.length > 0) requireMesh(on.mesh, space.mesh, ['matrix']);
-  return unknownLists({ space }, cells).indices;
-}
+const isField = (guess: Field | Readonly<Record<string, Field>>): guess is Field =>
+  guess.values instanceof Float64Array;
 
 async function startOf(
   context: NodeContext,
@@ -32,32 +27,42 @@ async function startOf(
   spaces: readonly Space[],
 ): Promise<Float64Array | undefined> {
   if (guess === undefined || guess instanceof Float64Array) return guess;
-  if (spaces.length > 1) return undefined;
-  return sameSpaces({ u: guess.space }, { u: spaces[0] }) ? guess.values : prolong(context, guess, spaces[0]);
+  const fields = isField(guess) ? [guess] : Object.values(guess);
+  const fit = ({ space }: Field, i: number): boolean => sameSpaces({ space }, { space: spaces[i] });
+  if (fields.length !== spaces.length) return undefined;
+  if (fields.length === 1)
+    return fit(fields[0], 0) ? fields[0].values : prolong(context, fields[0], spaces[0]);
+  if (!fields.every(fit)) return undefined;
+  const start = new Float64Array(fields.reduce((count, { values }) => count + values.length, 0));
+  let end = 0;
+  for (const { values } of fields) start.set(values, (end += values.length) - values.length);
+  return start;
 }
 
 async function iterate(
   context: NodeContext,
   system: System,
-  { trial, isSymmetric }: Matrix,
+  matrix: Matrix,
   method: Exclude<Method, 'factor'>,
-  { maxIterations, guess, on }: Choice,
+  choice: Choice,
   isImpatient = false,
-): Promise<Solution | undefined> {
-  const spaces = Object.values(trial);
+): Promise<BlockSolution | undefined> {
+  const { maxIterations, on, schur } = choice;
+  const spaces = Object.values(matrix.trial);
   const [space] = spaces;
+  const effort = { maxIterations, isImpatient, guess: await startOf(context, choice.guess, spaces) };
+  if (schur) return solveByBlocks(context, system, matrix, choice, effort);
   return solveIteratively(context, system, {
     method,
-    maxIterations,
-    isImpatient,
-    guess: await startOf(context, guess, spaces),
+    ...effort,
     components: space.components,
     linear: method === 'multigrid' && space.degree > 1 ? await linearPart(context, space) : undefined,
-    together: on && isSymmetric && isScalar(spaces) ? await rimUnknowns(context, on, space) : undefined,
+    together:
+      on && matrix.isSymmetric && isScalar(spaces) ? await rimUnknowns(context, on, space) : undefined,
   });
 }
 
-async function iterateOrFail(...settings: Parameters<typeof iterate>): Promise<Solution> {
+async function iterateOrFail(...settings: Parameters<typeof iterate>): Promise<BlockSolution> {
   const solution = await iterate(...settings);
   if (solution) return solution;
   throw new Failure(`${INDEFINITE}. Check those.`);
@@ -73,7 +78,7 @@ export async function solveSystem(
   matrix: Matrix,
   pins: readonly number[],
   choice: Choice,
-): Promise<Solution & { readonly kept?: KeptFactor }> {
+): Promise<BlockSolution & { readonly kept?: KeptFactor }> {
   const { solver, semidefinite, factor: given, keepFactor } = choice;
   const spaces = Object.values(matrix.trial);
   const method = firstMethod(choice, matrix);
@@ -88,7 +93,8 @@ export async function solveSystem(
   if (method === 'sgs') return iterateOrFail(context, system, matrix, method, choice);
   const isTooLarge = earlier?.factor === null && solver === 'auto';
   if (method === 'multigrid' && !isTooLarge) {
-    const patience = PATIENCE[system.isGeneral ? 'general' : 'symmetric'] * spaces[0].degree;
+    const patience =
+      PATIENCE[choice.schur ? 'saddle' : system.isGeneral ? 'general' : 'symmetric'] * spaces[0].degree;
     const maxIterations = Math.min(choice.maxIterations, patience);
     const solution = await iterate(context, system, matrix, method, { ...choice, maxIterations }, true);
     if (solution && (solution.converged || solution.residual <= choice.sufficient)) return solution;

@@ -8,10 +8,12 @@ import type { Geometry } from '../geometry/geometry.js';
 import { connectedParts, partCountOf } from './floating.js';
 import { meanWeights } from './means.js';
 import { isScalar } from './methods.js';
+import type { Rotations } from './rotations.js';
 import type { Survey } from './survey.js';
 
 export interface Conditions {
   readonly on?: Geometry;
+  readonly rotations?: Rotations;
   readonly meanZero?: boolean;
   readonly constraint?: { readonly weights: Vector; readonly total: number };
 }
@@ -59,7 +61,7 @@ export async function constraintsOf(
       'the reaction is so small beside the diffusion that rounding spoils the mean of the solution. Set it to 0, or rescale.',
     );
   if (!meanZero && floating.length === 0) return undefined;
-  if (!meanZero && matrix.hasReaction)
+  if (!meanZero && matrix.hasReaction && !survey.saddle)
     context.warn(
       'the reaction is zero, or lost in rounding, on a whole component. The solution was given mean zero there.',
     );

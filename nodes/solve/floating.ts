@@ -102,7 +102,10 @@ export async function floatingParts(
 export function heaviestUnknowns(parts: Parts, weights: Float64Array): number[] {
   const heaviest: number[] = [];
   parts.forEach((part, i) => {
-    if (part >= 0 && (heaviest[part] === undefined || weights[i] > weights[heaviest[part]]))
+    if (
+      part >= 0 &&
+      (heaviest[part] === undefined || Math.abs(weights[i]) > Math.abs(weights[heaviest[part]]))
+    )
       heaviest[part] = i;
   });
   return heaviest;

@@ -8,9 +8,11 @@ import { bindOperator, residualOf } from '../../numerics/sparse/operator.js';
 import type { Solution, System } from '../../numerics/sparse/refine.js';
 import { type Layout, type Matrix, sameSpaces, type Vector } from '../assembly/layout.js';
 import { dofCountOf, type Field } from '../space/space.js';
+import { checkSchur } from './blocks.js';
 import { solveSystem } from './choose.js';
 import { type Conditions, constraintsOf } from './conditions.js';
 import { heaviestUnknowns, type Parts, partMeans, removeAverages, subtractByPart } from './floating.js';
+import { onComponents, rotationConstraints, warnOfDivergence, warnOfTorque } from './flow-conditions.js';
 import { consistentLoad, digits, warnOfMeans } from './means.js';
 import { type Choice, checkSolver } from './methods.js';
 import type { KeptFactor } from './reuse.js';
@@ -71,6 +73,7 @@ export interface LinearSolution {
   readonly solution: Field;
   readonly fields: Record<string, Field>;
   readonly iterations: number;
+  readonly innerIterations: readonly number[] | null;
   readonly residual: number;
   readonly floating: Parts;
   readonly removed: Field;
@@ -111,41 +114,60 @@ export async function solveLinear(
   const survey = await surveyOf(context, matrix);
   if (!sameSpaces(load.test, matrix.test))
     throw new SettingError(['load'], 'its test spaces are not those of the matrix. Use the same ones.');
-  checkSolver(solver, matrix);
+  checkSchur(matrix, given);
+  checkSolver(solver, matrix, given.schur !== undefined);
   const constraints = await constraintsOf(context, matrix, survey, given);
   const means = given.constraint ? undefined : constraints;
-  const { summary, floating } = survey;
+  const { summary, floating, saddle } = survey;
+  const spins = await rotationConstraints(context, matrix, saddle, given.rotations);
   const pins = heaviestUnknowns(floating, means?.weights ?? summary.diagonal);
 
   const solve: Solver = async (posed) => {
     const isGeneral = !matrix.isSymmetric || solver.startsWith('gmres') || posed.constraints !== undefined;
-    const system = { ...posed, matrix: matrix.entries, summary, tolerance: aim, isGeneral };
+    const system = {
+      ...posed,
+      matrix: matrix.entries,
+      balance: saddle?.balance,
+      summary,
+      tolerance: aim,
+      isGeneral,
+    };
     const solution = await solveSystem(context, system, matrix, pins, choice);
     checkResidual(solution, sufficient, context);
     return solution;
   };
   const solveBordered = async (): Promise<Constrained> => {
-    const solution = await solve({ right: load.values, constraints });
+    const all = [
+      ...(constraints ? [saddle && means ? onComponents(saddle, means) : constraints] : []),
+      ...spins,
+    ];
+    const solution = await solve({ right: load.values, constraints: all.length > 0 ? all : undefined });
     if (constraints === undefined) return { ...solution, multipliers: new Float64Array() };
     const rest = await residualOf(context, bindOperator(matrix.entries), solution.x, load.values);
     return { ...solution, multipliers: multipliersOf(constraints, rest) };
   };
-  const { x, iterations, residual, multipliers, kept } = await (matrix.isSymmetric &&
+  const { x, iterations, residual, multipliers, kept, inner } = await (matrix.isSymmetric &&
+  !saddle &&
+  spins.length === 0 &&
   means?.parts === floating
     ? solveConsistent(solve, load, means)
     : solveBordered());
 
   const removed = sharedFloat64(x.length);
-  if (means) {
+  if (means && saddle) warnOfDivergence(load, x, saddle, means, context.warn);
+  else if (means) {
     warnOfMeans(load, means.parts, means.weights, multipliers, context.warn);
     subtractByPart(removed, means.parts, multipliers, () => -1);
   }
+  if (spins.length > 0)
+    await warnOfTorque(context, matrix, load, x, spins[0], dofCountOf(Object.values(matrix.trial)[0]));
   const fields = fieldsOf(matrix.trial, x);
   return {
     x,
     solution: Object.values(fields)[0],
     fields,
     iterations,
+    innerIterations: inner ?? null,
     residual,
     floating: means?.parts ?? new Int32Array(),
     removed: Object.values(fieldsOf(matrix.trial, removed))[0],

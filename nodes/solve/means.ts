@@ -3,6 +3,7 @@ import { SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import type { Team } from '../../numerics/parallel/team.js';
+import { sumOf } from '../../numerics/vector.js';
 import { assembleVector } from '../assembly/assembler.js';
 import { type Layout, unknownsOf, type Vector } from '../assembly/layout.js';
 import type { Geometry } from '../geometry/geometry.js';
@@ -13,7 +14,18 @@ import { type Parts, partMeans, partSums, subtractByPart } from './floating.js';
 
 export const digits = (value: number): string => String(Number(value.toPrecision(3)));
 
-/** The mesh's own error leaves a source a mean of the order of h², so only a larger one is worth a warning. */
+/** For each part, the share of a load that the mesh's own error, of the order of h², may leave in its mean. */
+export function tolerableShares({ test }: Vector, parts: Parts): Float64Array {
+  const spaces = Object.values(test);
+  const [{ mesh, degree }] = spaces;
+  const count = spaces.length > 1 ? sumOf(partSums(parts, () => 1)) : parts.length;
+  // A refined mesh is coarse in places, or its source singular.
+  const least = isRefined(mesh.background) ? 2e-3 : 1e-5;
+  return partSums(parts, () => 1 / count).map((share) =>
+    Math.min(0.05, Math.max(least, (degree === 1 ? 20 : 2) / (share * cellCountOf(mesh)))),
+  );
+}
+
 export function warnOfMeans(
   load: Vector,
   parts: Parts,
@@ -22,13 +34,8 @@ export function warnOfMeans(
   warn: NodeContext['warn'],
 ): void {
   const sizes = partMeans(parts, (i) => Math.abs(load.values[i]), weights);
-  const shares = partSums(parts, () => 1 / parts.length);
-  const [{ mesh, degree }] = Object.values(load.test);
-  // A refined mesh is coarse in places, or its source singular.
-  const least = isRefined(mesh.background) ? 2e-3 : 1e-5;
-  const tolerable = (part: number): number =>
-    Math.min(0.05, Math.max(least, (degree === 1 ? 20 : 2) / (shares[part] * cellCountOf(mesh))));
-  const large = means.filter((mean, part) => Math.abs(mean) > tolerable(part) * sizes[part]);
+  const tolerable = tolerableShares(load, parts);
+  const large = means.filter((mean, part) => Math.abs(mean) > tolerable[part] * sizes[part]);
   if (large.length > 0) {
     const where = means.length > 1 ? ' on each component' : '';
     const list = Array.from(large.subarray(0, 8), digits).join(', ');

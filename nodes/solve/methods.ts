@@ -4,6 +4,7 @@ import { skewnessOf } from '../../numerics/sparse/asymmetry.js';
 import type { Matrix } from '../assembly/layout.js';
 import type { Geometry } from '../geometry/geometry.js';
 import type { Sketch } from '../mesh/budget.js';
+import type { Shape } from '../shape/shape.js';
 import type { Field } from '../space/space.js';
 import type { KeptFactor } from './reuse.js';
 
@@ -15,6 +16,8 @@ const METHODS = {
   'cg-sgs': 'sgs',
   'gmres-multigrid': 'multigrid',
   'gmres-sgs': 'sgs',
+  'minres-multigrid': 'multigrid',
+  'minres-cg': 'multigrid',
 } as const;
 
 export type Solver = 'auto' | keyof typeof METHODS;
@@ -24,8 +27,10 @@ export interface Choice {
   readonly solver: Solver;
   readonly semidefinite: boolean;
   readonly maxIterations: number;
-  /** A field, or all unknowns. */
-  readonly guess?: Field | Float64Array;
+  /** A field, one for each trial function, or all unknowns. */
+  readonly guess?: Field | Readonly<Record<string, Field>> | Float64Array;
+  readonly schur?: readonly Matrix[];
+  readonly shape?: Shape;
   readonly on?: Geometry;
   readonly factor?: KeptFactor | null;
   readonly keepFactor?: boolean;
@@ -41,26 +46,39 @@ const CROSSOVER = [0, 5000, 20_000, 200_000, 1_500_000, 2_000_000];
 const LU_CROSSOVER = [0, 2000, 10_000, 100_000, 750_000, 1_000_000];
 /** The same on triangles, for either factorisation. Above the degrees of these lists, multigrid needs too many iterations. */
 const TRIANGLE_CROSSOVER = [0, 5000, 10_000, 20_000, 20_000, 200_000];
+/** The same for the block preconditioner of a saddle point, by the vector's degree. */
+const SADDLE_CROSSOVER = [0, 3000, 8000, 60_000, 300_000, 500_000];
 /** Beyond this, Gauss-Seidel no longer smooths. */
 const MOST_SKEWNESS = 0.3;
 
 export const isScalar = (spaces: readonly Pick<Sketch, 'components'>[]): boolean =>
   spaces.length === 1 && spaces[0].components === 1;
 
-export const needsSymmetry = (solver: Solver): boolean => solver === 'cholesky' || solver.startsWith('cg');
+export const needsSymmetry = (solver: Solver): boolean =>
+  solver === 'cholesky' || /^(cg|minres)/.test(solver);
 
-export function checkSolver(solver: Solver, { isSymmetric, trial }: Matrix): void {
+export function checkSolver(solver: Solver, { isSymmetric, trial }: Matrix, hasSchur = false): void {
   if (!isSymmetric && needsSymmetry(solver))
     throw new SettingError(
       ['solver'],
       `"${solver}" takes symmetric systems only, and this form is not symmetric. Choose "auto".`,
     );
-  if (solver.endsWith('multigrid') && Object.keys(trial).length > 1)
-    throw new SettingError(['solver'], 'multigrid takes a single trial function. Choose "auto".');
+  if (solver.startsWith('minres') && !hasSchur)
+    throw new SettingError(
+      ['solver'],
+      `"${solver}" is for saddle points, such as a flow, and needs a matrix for "schur". Choose "auto".`,
+    );
+  if (hasSchur && (solver === 'cholesky' || solver.startsWith('cg') || solver === 'gmres-sgs'))
+    throw new SettingError(['solver'], `"${solver}" cannot solve a saddle point. Choose "auto".`);
+  if (solver.endsWith('multigrid') && Object.keys(trial).length > 1 && !hasSchur)
+    throw new SettingError(
+      ['solver'],
+      'multigrid takes a single trial function, or a matrix for "schur". Choose "auto".',
+    );
 }
 
 export function firstMethod(
-  { solver, semidefinite, keepFactor }: Choice,
+  { solver, semidefinite, keepFactor, schur }: Choice,
   { trial, hasJumps, entries, isSymmetric }: Matrix,
 ): Method {
   if (solver !== 'auto') return METHODS[solver];
@@ -68,10 +86,16 @@ export function firstMethod(
   if (semidefinite) return isSymmetric ? 'sgs' : 'factor';
   const spaces = Object.values(trial);
   // Jumps of the gradient act like a fourth derivative, for which aggregation is not made.
-  if (spaces.length > 1 || hasJumps) return 'factor';
+  if ((spaces.length > 1 && !schur) || hasJumps) return 'factor';
   const [{ degree, mesh }] = spaces;
-  const crossovers = mesh.corners === 3 ? TRIANGLE_CROSSOVER : isSymmetric ? CROSSOVER : LU_CROSSOVER;
+  const crossovers = schur
+    ? SADDLE_CROSSOVER
+    : mesh.corners === 3
+      ? TRIANGLE_CROSSOVER
+      : isSymmetric
+        ? CROSSOVER
+        : LU_CROSSOVER;
   if (entries.rowCount < (crossovers.at(degree) ?? Infinity)) return 'factor';
-  const suits = isSymmetric ? isScalar(spaces) : skewnessOf(entries) < MOST_SKEWNESS;
+  const suits = isSymmetric ? schur !== undefined || isScalar(spaces) : skewnessOf(entries) < MOST_SKEWNESS;
   return suits ? 'multigrid' : 'factor';
 }

@@ -5,6 +5,8 @@ import { transposedProduct } from '../../numerics/sparse/asymmetry.js';
 import type { SparseMatrix } from '../../numerics/sparse/matrix.js';
 import { type RowSummary, summariseRows } from '../../numerics/sparse/row-summary.js';
 import { type Matrix, sameSpaces } from '../assembly/layout.js';
+import { dofCountOf } from '../space/space.js';
+import { isSaddle, type Saddle, surveySaddle } from './balance.js';
 import { floatingParts, type Parts } from './floating.js';
 
 export interface Survey {
@@ -12,6 +14,8 @@ export interface Survey {
   /** Where constants are in the kernel of the matrix, or of its transpose. */
   readonly floating: Parts;
   readonly isDoubtful: boolean;
+  /** If the unknowns are a vector and a scalar. Only the scalar may then float. */
+  readonly saddle?: Saddle;
 }
 
 const surveys = new WeakMap<SparseMatrix, Survey>();
@@ -31,6 +35,12 @@ export async function surveyOf(team: Team, { test, trial, entries, isSymmetric }
       ['matrix'],
       'all its entries are zero. Check its coefficients, such as "diffusion".',
     );
+  if (isSaddle(trial)) {
+    const saddle = await surveySaddle(team, entries, summary, dofCountOf(Object.values(trial)[0]));
+    const survey = { summary, floating: saddle.floating, isDoubtful: false, saddle };
+    surveys.set(entries, survey);
+    return survey;
+  }
   const columnSums = isSymmetric
     ? undefined
     : await transposedProduct(team, entries, new Float64Array(entries.rowCount).fill(1));

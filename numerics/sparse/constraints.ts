@@ -3,7 +3,7 @@
  * iterates are kept on the constraint, and residuals lose their share of w.
  */
 export interface Constraints {
-  /** For each unknown its part, or -1. If there are several, the matrix must not couple them. */
+  /** For each unknown its part, or -1 where the matrix couples it with no part. The matrix must not couple two parts. */
   readonly parts: Int32Array;
   readonly weights: Float64Array;
   readonly totals: Float64Array;
@@ -16,20 +16,36 @@ export function weightedSums({ parts, weights, totals }: Constraints, x: Float64
   return sums;
 }
 
-/** Returns a function that moves a vector along `direction`, in place, until its weighted sums are `totals`, or zero. */
-export function projectionAlong(
-  constraints: Constraints,
-  direction: Float64Array,
-): (x: Float64Array, totals?: Float64Array) => Float64Array {
-  const { parts } = constraints;
-  const slopes = weightedSums(constraints, direction);
-  return (x, totals) => {
-    const steps = weightedSums(constraints, x).map(
-      (sum, part) => ((totals?.[part] ?? 0) - sum) / slopes[part],
-    );
-    for (let i = 0; i < x.length; i++) if (parts[i] >= 0) x[i] += steps[parts[i]] * direction[i];
+/** Moves a vector, in place, until its weighted sums are zero or, with `toTotals`, the totals. */
+export type Projection = (x: Float64Array, toTotals?: boolean) => Float64Array;
+
+function addByPart(x: Float64Array, parts: Int32Array, steps: Float64Array, direction: Float64Array): void {
+  for (let i = 0; i < x.length; i++) if (parts[i] >= 0) x[i] += steps[parts[i]] * direction[i];
+}
+
+/**
+ * It moves along the directions that `directionOf` makes of the weights. Each is first made to keep the constraints
+ * before its own, so one pass meets them all. A part on which the weights vanish is left alone.
+ */
+export async function projectionsAlong(
+  all: readonly Constraints[],
+  directionOf: (weights: Float64Array) => Promise<Float64Array>,
+): Promise<Projection> {
+  const moves: { constraints: Constraints; direction: Float64Array; slopes: Float64Array }[] = [];
+  const project: Projection = (x, toTotals) => {
+    for (const { constraints, direction, slopes } of moves) {
+      const steps = weightedSums(constraints, x).map((sum, part) =>
+        slopes[part] === 0 ? 0 : ((toTotals ? constraints.totals[part] : 0) - sum) / slopes[part],
+      );
+      addByPart(x, constraints.parts, steps, direction);
+    }
     return x;
   };
+  for (const constraints of all) {
+    const direction = project(await directionOf(constraints.weights));
+    moves.push({ constraints, direction, slopes: weightedSums(constraints, direction) });
+  }
+  return project;
 }
 
 /** The λ that leave the least of b - A x. */

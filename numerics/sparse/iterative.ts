@@ -3,10 +3,12 @@ import type { Team } from '../parallel/team.js';
 import { largest } from '../vector.js';
 import { conjugateGradients } from './conjugate-gradients.js';
 import { type Effort, solveGeneral } from './general.js';
+import type { SparseMatrix } from './matrix.js';
 import { buildHierarchy, type Coarsening } from './multigrid/hierarchy.js';
 import { bindOperator, residualOf, setScales } from './operator.js';
-import { withRelaxation } from './preconditioner.js';
+import { type Maps, withRelaxation } from './preconditioner.js';
 import { refine, type Solution, type System } from './refine.js';
+import { summariseRows } from './row-summary.js';
 import { factorStrip } from './strip.js';
 
 export interface Iterating extends Effort, Coarsening {
@@ -45,6 +47,19 @@ export async function iterativeSolver(
               maxIterations: maxIterations - spent,
             }),
         });
+}
+
+/** One cycle of multigrid, as a map. Returns nothing if the matrix is indefinite. */
+export async function cycleOf(
+  team: Team,
+  matrix: SparseMatrix,
+  { together, ...coarsening }: Coarsening & Pick<Iterating, 'together'>,
+): Promise<Maps['invert'] | undefined> {
+  const [operator, summary] = [bindOperator(matrix), await summariseRows(team, matrix)];
+  const preconditioner = await buildHierarchy(team, operator, matrix, summary, coarsening);
+  if (preconditioner === undefined) return undefined;
+  const strip = together && (await factorStrip(team, matrix, together));
+  return (r) => withRelaxation(team, { operator, preconditioner }, strip, ({ invert }) => invert(r));
 }
 
 export async function solveIteratively(

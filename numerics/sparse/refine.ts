@@ -5,12 +5,21 @@ import type { Constraints } from './constraints.js';
 import type { SparseMatrix } from './matrix.js';
 import type { RowSummary } from './row-summary.js';
 
+/** For a system in two kinds of unknown: the factor for the rows and columns from `first` on that gives both one size. */
+export interface Balance {
+  readonly first: number;
+  readonly factor: number;
+  /** Those of the rows, after that. */
+  readonly absoluteSums: Float64Array;
+}
+
 export interface System {
   readonly matrix: SparseMatrix;
   readonly summary: RowSummary;
   /** It takes GMRES, since it is not known to be symmetric and semidefinite, or has constraints. */
   readonly isGeneral?: boolean;
-  readonly constraints?: Constraints;
+  readonly constraints?: readonly Constraints[];
+  readonly balance?: Balance;
   readonly right: Float64Array;
   /** The relative residual to reach. */
   readonly tolerance: number;
@@ -20,7 +29,7 @@ export interface System {
 
 export interface Solution {
   readonly x: Float64Array;
-  /** Of conjugate gradients or GMRES. */
+  /** Of conjugate gradients, MINRES or GMRES. */
   readonly iterations: number;
   /** The true relative residual. */
   readonly residual: number;

@@ -6,8 +6,10 @@ import { bindOperator, type Operator, setScales } from '../operator.js';
 import { type RowSummary, summariseRows } from '../row-summary.js';
 import { smoothedAggregation } from './aggregation.js';
 import { type Colours, colourRuns } from './colours.js';
+import type { Frames } from './frames.js';
 import { galerkin } from './galerkin.js';
 import { coarseKinds, withinKinds } from './kinds.js';
+import { tangentialTransfer } from './tangential.js';
 import { rowProduct, type Transfer, transposed } from './transfer.js';
 
 export interface Level extends Colours {
@@ -24,6 +26,8 @@ export interface Coarsening {
   readonly linear?: Transfer;
   /** The unknowns of each node, which follow each other. */
   readonly components?: number;
+  /** The unknowns are a tangential vector in these frames. `linear` is then that of a scalar. */
+  readonly frames?: Frames;
 }
 
 async function aggregated(
@@ -47,9 +51,10 @@ export async function buildHierarchy(
   operator: Operator,
   matrix: SparseMatrix,
   summary: RowSummary,
-  { linear, components = 1 }: Coarsening,
+  { linear, components = 1, frames: finest }: Coarsening,
 ): Promise<Level[] | undefined> {
   const levels: Level[] = [];
+  let frames = finest;
   let kinds: Int32Array | undefined =
     components > 1 ? new Int32Array(matrix.rowCount).map((_, i) => i % components) : undefined;
   for (let level = { operator, matrix, summary, sizes: summary.absoluteSums }; ; ) {
@@ -64,13 +69,13 @@ export async function buildHierarchy(
       ...(await colourRuns(team, level.operator)),
       residual: blocks.length === 1 ? blocks[0].output : sharedFloat64(rowCount),
     };
+    if (rowCount <= SMALLEST) return [...levels, own];
+    const given = levels.length === 0 ? linear : undefined;
+    const tangential = frames && (await tangentialTransfer(team, level.matrix, frames, given));
     const prolongation =
-      rowCount <= SMALLEST
-        ? undefined
-        : levels.length === 0 && linear
-          ? linear
-          : await aggregated(team, level.matrix, level.summary, kinds);
-    if (prolongation === undefined || prolongation.columnCount === 0) return [...levels, own];
+      tangential?.prolongation ?? given ?? (await aggregated(team, level.matrix, level.summary, kinds));
+    frames = tangential?.frames;
+    if (prolongation.columnCount === 0) return [...levels, own];
     const restriction = await transposed(team, prolongation);
     levels.push({ ...own, prolongation, restriction });
     const coarse = await galerkin(team, level.matrix, prolongation, restriction);

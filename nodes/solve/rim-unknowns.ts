@@ -1,0 +1,13 @@
+import type { NodeContext } from '../../graph/node.js';
+import { unknownLists } from '../assembly/layout.js';
+import type { Geometry } from '../geometry/geometry.js';
+import { rimOf } from '../geometry/rim.js';
+import { requireMesh } from '../mesh/mesh.js';
+import type { Space } from '../space/space.js';
+
+/** The penalty on a rim is stiff, and beside a slanted wall the stabilisation holds some functions only weakly. */
+export async function rimUnknowns(context: NodeContext, on: Geometry, space: Space): Promise<Int32Array> {
+  const { cells } = await rimOf(context, on);
+  if (cells.length > 0) requireMesh(on.mesh, space.mesh, ['matrix']);
+  return unknownLists({ space }, cells).indices;
+}

@@ -1,0 +1,111 @@
+/**
+ * Coarse levels of tangential vectors. A Cartesian constant on a large aggregate has a normal part, on which a penalty
+ * would lock. So the nodes are coarsened as for a scalar, and a coarse vector is carried from one tangent plane to the
+ * other. The normal part needs no coarse level, since it has no derivative along the surface.
+ */
+import { inSlices, type Team } from '../../parallel/team.js';
+import { allocateBlock, blockOf, entryCount, type SparseMatrix } from '../matrix.js';
+import { summariseRows } from '../row-summary.js';
+import { Accumulator } from './accumulator.js';
+import { smoothedAggregation } from './aggregation.js';
+import { type Frames, framesOf } from './frames.js';
+import { allocateTransfer, type Transfer } from './transfer.js';
+
+/** Writes by rows the 2×2 rotation that is nearest to the products of the tangents of frame i with those of frame j. */
+function transport(these: Frames, i: number, those: Frames, j: number, rotation: Float64Array): void {
+  let [cosine, sine] = [0, 0];
+  for (let a = 9 * i, b = 9 * j; a < 9 * i + 3; a++, b++) {
+    cosine += these[a] * those[b] + these[a + 3] * those[b + 3];
+    sine += these[a + 3] * those[b] - these[a] * those[b + 3];
+  }
+  const length = Math.sqrt(cosine * cosine + sine * sine);
+  rotation[0] = rotation[3] = length > 0 ? cosine / length : 1;
+  rotation[2] = length > 0 ? sine / length : 0;
+  rotation[1] = -rotation[2];
+}
+
+/** An entry for each pair of nodes: the trace of their tangential block, in a common frame. */
+async function nodeMatrix(team: Team, matrix: SparseMatrix, frames: Frames): Promise<SparseMatrix> {
+  const count = frames.length / 9;
+  const width = matrix.rowCount / count;
+  const block = allocateBlock(0, count, Math.ceil(entryCount(matrix) / width), count);
+  const [row, rotation] = [new Accumulator(matrix.rowCount), new Float64Array(4)];
+  const other = new Accumulator(matrix.rowCount);
+  const add = (to: Accumulator, i: number): void => {
+    const { firstRow, starts, columns, values } = blockOf(matrix, i);
+    to.count = 0;
+    to.addRow(1, columns, values, starts[i - firstRow], starts[i + 1 - firstRow]);
+  };
+  await inSlices(team, count, (from, to) => {
+    for (let node = from, end = block.starts[from]; node < to; block.starts[++node] = end) {
+      add(row, width * node);
+      add(other, width * node + 1);
+      for (let k = 0; k < row.count; k++) {
+        const j = row.columns[k];
+        if (j % width !== 0) continue;
+        transport(frames, node, frames, j / width, rotation);
+        block.columns[end] = j / width;
+        block.values[end++] =
+          rotation[0] * (row.take(j) + other.take(j + 1)) + rotation[2] * (other.take(j) - row.take(j + 1));
+      }
+      for (let k = 0; k < row.count; k++) row.take(row.columns[k]);
+      for (let k = 0; k < other.count; k++) other.take(other.columns[k]);
+    }
+  });
+  const entries = block.starts[count];
+  const [columns, values] = [block.columns.subarray(0, entries), block.values.subarray(0, entries)];
+  return { rowCount: count, columnCount: count, blocks: [{ ...block, columns, values }] };
+}
+
+function coarseFrames({ columnCount, starts, ends, columns, weights }: Transfer, frames: Frames): Frames {
+  const normals = new Float64Array(3 * columnCount);
+  for (let node = 0; node < starts.length; node++) {
+    for (let k = starts[node]; k < ends[node]; k++)
+      for (let axis = 0; axis < 3; axis++)
+        normals[3 * columns[k] + axis] += weights[k] * frames[9 * node + 6 + axis];
+  }
+  return framesOf(normals);
+}
+
+/** From the prolongation of the nodes to that of the unknowns, of which a fine node has `width` and a coarse one two. */
+function carried(scalar: Transfer, fine: Frames, coarse: Frames, width: number): Transfer {
+  const { starts, ends, columns, weights } = scalar;
+  const entries = ends.reduce((sum, end, node) => sum + end - starts[node], 0);
+  const result = allocateTransfer(width * starts.length, 2 * scalar.columnCount, 4 * entries);
+  const rotation = new Float64Array(4);
+  for (let node = 0, first = 0; node < starts.length; node++) {
+    const length = 2 * (ends[node] - starts[node]);
+    for (let k = starts[node], at = first; k < ends[node]; k++, at += 2) {
+      transport(fine, node, coarse, columns[k], rotation);
+      for (let entry = 0; entry < 4; entry++) {
+        const place = at + (entry >> 1) * length + (entry & 1);
+        result.columns[place] = 2 * columns[k] + (entry & 1);
+        result.weights[place] = weights[k] * rotation[entry];
+      }
+    }
+    for (let c = 0; c < 2; c++) {
+      result.starts[width * node + c] = first;
+      result.ends[width * node + c] = first += length;
+    }
+  }
+  return result;
+}
+
+/** The prolongation to a level whose unknowns are in `frames`, and the next level's frames. `given` is that of the nodes. */
+export async function tangentialTransfer(
+  team: Team,
+  matrix: SparseMatrix,
+  frames: Frames,
+  given?: Transfer,
+): Promise<{ prolongation: Transfer; frames: Frames }> {
+  const aggregated = async (): Promise<Transfer> => {
+    const nodes = await nodeMatrix(team, matrix, frames);
+    return smoothedAggregation(team, nodes, await summariseRows(team, nodes));
+  };
+  const scalar = given ?? (await aggregated());
+  const coarse = coarseFrames(scalar, frames);
+  return {
+    prolongation: carried(scalar, frames, coarse, (9 * matrix.rowCount) / frames.length),
+    frames: coarse,
+  };
+}
