@@ -48,6 +48,8 @@ import { eigenNode } from './solve/eigen.js';
 import { newtonNode } from './solve/newton.js';
 import { factorizeNode } from './solve/factorize.js';
 import { rotationsNode } from './solve/rotations.js';
+import { balanceNode } from './solve/mean-free.js';
+import { splitNode } from './solve/split.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { pickNode } from './space/pick.js';
@@ -93,6 +95,8 @@ export const catalogue: readonly NodeType[] = [
   vectorSumNode,
   solveNode,
   rotationsNode,
+  splitNode,
+  balanceNode,
   newtonNode,
   factorizeNode,
   conditionNode,

@@ -8,7 +8,10 @@ import { valuesOf } from './unpack.js';
 /** So many steps lie between two arrowheads. */
 const HEAD_STEPS = 44;
 /** The size and the level of a head's pale edge, and of its dark middle. */
-const HEAD_LAYERS = [[1.45, 1], [1, 0]];
+const HEAD_LAYERS = [
+  [1.45, 1],
+  [1, 0],
+];
 
 /** Moving along the line of sight keeps a ribbon in front of the facets that it crosses, from either side. */
 const vertexShader = `
@@ -56,7 +59,11 @@ function ribbonsOf(lines: readonly (readonly Foot[])[]): BufferGeometry {
     const forward = vector.clone().setLength(1.6 * wing.length());
     for (const [size, level] of HEAD_LAYERS) {
       const back = place.clone().addScaledVector(forward, -0.7 * size);
-      corners.push(add(place, forward, 1.3 * size, level), add(back, wing, -size, level), add(back, wing, size, level));
+      corners.push(
+        add(place, forward, 1.3 * size, level),
+        add(back, wing, -size, level),
+        add(back, wing, size, level),
+      );
     }
   }
   return new BufferGeometry()
