@@ -45,6 +45,7 @@ import { shapeAtNode, shapeNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
 import { conditionNode } from './solve/condition.js';
 import { eigenNode } from './solve/eigen.js';
+import { infSupNode } from './solve/inf-sup.js';
 import { newtonNode } from './solve/newton.js';
 import { factorizeNode } from './solve/factorize.js';
 import { rotationsNode } from './solve/rotations.js';
@@ -95,6 +96,7 @@ export const catalogue: readonly NodeType[] = [
   vectorSumNode,
   solveNode,
   rotationsNode,
+  infSupNode,
   splitNode,
   balanceNode,
   newtonNode,

@@ -27,7 +27,7 @@ const squaresOf = (gradientError: string): string[] =>
 const GAPS = ['norm(X - extend(X))', 'extend(region) ? norm(u - extend(exact)) : 0'];
 
 /** The solution plus the constants that give it the exact solution's mean on each floating part. */
-async function matchMeans(
+export async function matchMeans(
   team: Team,
   context: Context,
   u: Field,

@@ -1,32 +1,23 @@
 /** The errors of a flow, on the discrete surface, against an exact one that is extended along normals. */
 import { ZERO } from '../../numerics/formula/expression.js';
 import { FormReader } from '../assembly/form.js';
-import { integrate, reduce } from '../assembly/reduce.js';
+import { reduce } from '../assembly/reduce.js';
 import { builtin } from '../builtin.js';
+import { componentsOf, nodeComponents } from '../space/components.js';
+import { matchMeans } from './errors.js';
 
 const NAMES = { e: 'u - extend(dot(P, exact))', d: 'p - extend(exactPressure)' };
-const ERRORS = [
-  'dot(extend(P), e)',
-  'dot(P, sgrad(e))',
-  'dot(u, extend(n))',
-  'sdiv(e)',
-  'd - mean',
-  'sgrad(d)',
-];
+const ERRORS = ['dot(extend(P), e)', 'dot(P, sgrad(e))', 'dot(u, extend(n))', 'sdiv(e)', 'd', 'sgrad(d)'];
 
 export const flowErrorsNode = builtin('errors.flow', {
-  async compute({ on, shape, time, velocity: u, pressure: p, exact, exactPressure }, context) {
-    const given = {
-      on,
-      shape,
-      time,
-      with: { u, p: p ?? 0, exact, exactPressure },
-      let: NAMES,
-      definitions: context.definitions,
-    };
-    const mean =
-      (await integrate(context, given, 'd * ds')) / (await integrate(context, { on, definitions: {} }, 'ds'));
-    const reader = new FormReader({ ...given, with: { ...given.with, mean } });
+  async compute({ on, shape, time, velocity: u, pressure, exact, exactPressure }, context) {
+    const given = { on, shape, time, definitions: context.definitions };
+    const floating = pressure && nodeComponents(pressure.space, componentsOf(pressure.space.mesh));
+    const p =
+      pressure && floating
+        ? await matchMeans(context, { ...given, with: { exact: exactPressure } }, pressure, floating)
+        : 0;
+    const reader = new FormReader({ ...given, with: { u, p, exact, exactPressure }, let: NAMES });
     const squares = ERRORS.map((error) => reader.read(`inner(${error}, ${error}) * ds`).get('ds') ?? ZERO);
     const [l2, h1, normalL2, divergenceL2, pressureL2, pressureH1] = (
       await reduce(context, reader, 'ds', squares, [])

@@ -8,7 +8,6 @@ import { conjugateGradients } from '../../numerics/sparse/conjugate-gradients.js
 import { type Effort, solveGeneral } from '../../numerics/sparse/general.js';
 import { cycleOf } from '../../numerics/sparse/iterative.js';
 import type { SparseMatrix } from '../../numerics/sparse/matrix.js';
-import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
 import { framesOf, leadingBlock, turn } from '../../numerics/sparse/multigrid/frames.js';
 import { bindOperator, productOf, setScales } from '../../numerics/sparse/operator.js';
 import type { Solution, System } from '../../numerics/sparse/refine.js';
@@ -21,12 +20,10 @@ import type { Geometry } from '../geometry/geometry.js';
 import { nodeSites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
 import type { Space } from '../space/space.js';
-import { tryFactors } from './factors.js';
-import { heaviestUnknowns } from './floating.js';
+import { exactInverse } from './factors.js';
 import { linearPart } from './linear-part.js';
 import type { Choice } from './methods.js';
 import { rimUnknowns } from './rim-unknowns.js';
-import { surveyOf } from './survey.js';
 
 export function checkSchur({ trial }: Matrix, { schur, on }: Pick<Choice, 'schur' | 'on'>): void {
   const [vector, scalar] = Object.values(trial);
@@ -62,29 +59,12 @@ async function vectorCycle(
 ): Promise<Inverse | undefined> {
   const [space] = Object.values(trial);
   const frames = framesOf(await normalsAt(context, space, on, shape));
-  const cycle = await cycleOf(context, await leadingBlock(context, entries, frames), {
+  const cycle = await cycleOf(context, await leadingBlock(context, entries, space.nodeCount, frames), {
     frames,
     linear: space.degree > 1 ? await linearPart(context, { ...space, components: 1 }) : undefined,
     together: hasRim && isSymmetric ? await rimUnknowns(context, on, space) : undefined,
   });
   return cycle && (async (r) => turn(frames, await cycle(turn(frames, r)), true));
-}
-
-/** Above degree 1 a point smoother is weak, and the factor costs little beside the vector's block. */
-export async function scalarInverse(
-  context: NodeContext,
-  matrix: Matrix,
-  isExact: boolean,
-): Promise<Inverse | undefined> {
-  if (!isExact) return cycleOf(context, matrix.entries, {});
-  const { summary, floating } = await surveyOf(context, matrix);
-  const pins = heaviestUnknowns(floating, summary.diagonal);
-  return tryFactors(
-    context,
-    matrix,
-    { solver: 'auto', semidefinite: true, summary, pins, isExact },
-    (factor) => Promise.resolve<Inverse>((r) => solveFactored(context, factor, r)),
-  );
 }
 
 const INNER_REDUCTION = 1e-4;
@@ -126,22 +106,23 @@ export async function solveByBlocks(
 ): Promise<BlockSolution | undefined> {
   const [{ nodeCount }, { degree }] = Object.values(matrix.trial);
   const counts: number[][] | undefined = solver === 'minres-cg' ? [[], []] : undefined;
-  const cartesian = (): Promise<SparseMatrix> =>
-    leadingBlock(context, matrix.entries, framesOf(new Float64Array(3 * nodeCount)));
   const leading = counts
-    ? await innerIteration(context, await cartesian(), counts[0])
+    ? await innerIteration(context, await leadingBlock(context, matrix.entries, nodeCount), counts[0])
     : await vectorCycle(context, matrix, on as Geometry, shape);
   if (leading === undefined) return undefined;
   const blocks = { size: 3 * nodeCount, leading, schur: [] as Inverse[] };
   for (const each of schur) {
     const invert = await (counts
       ? innerIteration(context, each.entries, counts[1])
-      : scalarInverse(context, each, degree > 1));
+      : // Above degree 1 a point smoother is weak, and the factor costs little beside the vector's block.
+        degree > 1
+        ? exactInverse(context, each)
+        : cycleOf(context, each.entries, {}));
     if (invert === undefined) return undefined;
     blocks.schur.push(invert);
   }
   const operator = bindOperator(matrix.entries);
-  const isMinres = matrix.isSymmetric && !solver.startsWith('gmres');
+  const isMinres = solver.startsWith('minres');
   const maps = {
     multiply: (x: Float64Array) => productOf(context, operator, x),
     invert: isMinres ? blockDiagonal(blocks) : blockTriangular(context, operator, blocks),

@@ -16,7 +16,7 @@ import { type KeptFactor, keep, solveWithKept } from './reuse.js';
 import { rimUnknowns } from './rim-unknowns.js';
 
 /** When "auto" has spent this many iterations of multigrid, for each degree, it factorises after all. */
-const PATIENCE = { symmetric: 150, general: 60, saddle: 400 };
+const PATIENCE = { symmetric: 150, general: 60, saddle: 150 };
 
 const isField = (guess: Field | Readonly<Record<string, Field>>): guess is Field =>
   guess.values instanceof Float64Array;

@@ -6,11 +6,15 @@ import { type FactorPlan, factorPinned, planOf, singlePays } from '../../numeric
 import { entryCount } from '../../numerics/sparse/matrix.js';
 import { type Analysis, analyse } from '../../numerics/sparse/multifrontal/analysis.js';
 import type { Factor } from '../../numerics/sparse/multifrontal/factor.js';
+import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
 import type { RowSummary } from '../../numerics/sparse/row-summary.js';
+import type { Inverse } from '../../numerics/sparse/saddle.js';
 import { type Layout, type Matrix, unknownsOf } from '../assembly/layout.js';
 import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
 import { nodesPerCell } from '../space/space.js';
+import { heaviestUnknowns } from './floating.js';
 import { INDEFINITE, type Solver } from './methods.js';
+import { surveyOf } from './survey.js';
 
 const adviceFor = (solver: Solver): string =>
   `, or set "solver" to "${solver === 'lu' ? 'gmres' : 'cg'}-multigrid"`;
@@ -101,4 +105,13 @@ export async function tryFactors<Result>(
     if (sides === 1) reportIndefinite(context, matrix, factoring);
   }
   return undefined;
+}
+
+/** The inverse of a positive definite matrix, or of one with only constants in its kernel, for many right sides. */
+export async function exactInverse(context: NodeContext, matrix: Matrix): Promise<Inverse> {
+  const { summary, floating } = await surveyOf(context, matrix);
+  const pins = heaviestUnknowns(floating, summary.diagonal);
+  const factoring = { solver: 'cholesky', semidefinite: false, summary, pins, isExact: true } as const;
+  const factor = await tryFactors(context, matrix, factoring, (made) => Promise.resolve(made));
+  return (r) => solveFactored(context, factor as Factor, r);
 }

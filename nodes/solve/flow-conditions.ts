@@ -75,6 +75,7 @@ export function warnOfDivergence(
   x: Float64Array,
   { components, couplings, balance }: Saddle,
   { parts, weights }: Constraints,
+  hasRim: boolean,
   warn: NodeContext['warn'],
 ): void {
   const fluxes = partSums(components, (i) => (i < balance.first ? couplings[i] * Math.abs(x[i]) : 0));
@@ -90,8 +91,9 @@ export function warnOfDivergence(
   const means = Array.from(totals).flatMap((total, part) =>
     Math.abs(total) > tolerable[part] * sizes[part] + noise[part] ? [digits(total / areas[part])] : [],
   );
+  const less = hasRim ? ', less the flux through the rim,' : '';
   if (means.length > 0)
     warn(
-      `a flow exists only if "divergence" has mean zero${totals.length > 1 ? ' on each component' : ''}. Its mean, ${means.slice(0, 8).join(', ')}, was removed.`,
+      `a flow exists only if "divergence"${less} has mean zero${totals.length > 1 ? ' on each component' : ''}. Its mean, ${means.slice(0, 8).join(', ')}, was removed.`,
     );
 }

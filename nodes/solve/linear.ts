@@ -154,7 +154,7 @@ export async function solveLinear(
     : solveBordered());
 
   const removed = sharedFloat64(x.length);
-  if (means && saddle) warnOfDivergence(load, x, saddle, means, context.warn);
+  if (means && saddle) warnOfDivergence(load, x, saddle, means, matrix.hasRim, context.warn);
   else if (means) {
     warnOfMeans(load, means.parts, means.weights, multipliers, context.warn);
     subtractByPart(removed, means.parts, multipliers, () => -1);

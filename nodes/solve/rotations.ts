@@ -1,7 +1,6 @@
 /** The rigid motions that map a component of the surface to itself. They have no strain, so only friction resists them. */
 import { SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
-import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { symmetricEigenpairs } from '../../numerics/eigen/dense.js';
 import { ZERO } from '../../numerics/formula/expression.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
@@ -13,9 +12,10 @@ import { integrateItems } from '../assembly/reduce.js';
 import type { Context } from '../assembly/scope.js';
 import { builtin } from '../builtin.js';
 import { rimOf } from '../geometry/rim.js';
-import { cellCountOf, type Mesh, requireMesh, vertexCountOf } from '../mesh/mesh.js';
+import { requireMesh } from '../mesh/mesh.js';
 import { sidesOf } from '../shape/shape.js';
-import { cellNodeCountOf, dofCountOf, type Space } from '../space/space.js';
+import { type Components, componentsOf, nodeComponents } from '../space/components.js';
+import { dofCountOf, type Space } from '../space/space.js';
 import { digits } from './means.js';
 
 /** What the port `rotations` carries. */
@@ -40,20 +40,11 @@ const PRODUCTS = [
 /** The normal share of a motion: up to rounding, up to which it always counts as tangential, and up to which it may. */
 const [EXACT, SLIGHT, MOST] = [1e-5, 3e-3, 3e-2];
 
-/** For each cell, its component. */
-function componentsOf(mesh: Mesh): { labels: Int32Array; count: number } {
-  const { cells, corners } = mesh;
-  const sets = new DisjointSets(vertexCountOf(mesh));
-  for (let k = 0; k < cells.length; k++) sets.join(cells[k], cells[k - (k % corners)]);
-  const { labels, count } = sets.label();
-  return { labels: new Int32Array(cellCountOf(mesh)).map((_, cell) => labels[cells[corners * cell]]), count };
-}
-
 /** For each component, the integral of each integrand. The rule is low, since a tangential motion is so at every point. */
 async function integralsOf(
   team: Team,
   context: Context,
-  { labels, count }: ReturnType<typeof componentsOf>,
+  { labels, count }: Components,
   integrands: readonly string[],
 ): Promise<Float64Array[]> {
   const reader = new FormReader(context);
@@ -107,7 +98,7 @@ async function weightsOf(
   team: Team,
   context: Context,
   space: Space,
-  labels: Int32Array,
+  components: Components,
   motions: readonly (readonly { readonly factors: Float64Array }[])[],
 ): Promise<Float64Array[]> {
   const count = motions.reduce((most, { length }) => Math.max(most, length), 0);
@@ -115,9 +106,7 @@ async function weightsOf(
   const test = Object.fromEntries(MOTIONS.map((_, i) => [`v${i}`, space]));
   const form = MOTIONS.map((motion, i) => `dot(dot(extend(P), ${motion}), v${i}) * ds`);
   const { values } = await assembleVector(team, { ...context, test }, form);
-  const [size, nodes] = [dofCountOf(space), cellNodeCountOf(space)];
-  const componentOf = new Int32Array(space.nodeCount);
-  space.cellNodes.forEach((node, place) => (componentOf[node] = labels[Math.floor(place / nodes)]));
+  const [size, componentOf] = [dofCountOf(space), nodeComponents(space, components)];
   return Array.from({ length: count }, (_, k) => {
     const weights = sharedFloat64(size);
     for (let i = 0; i < size; i++) {
@@ -169,7 +158,7 @@ export const rotationsNode = builtin('surface.rotations', {
       all.map(({ share }) => share),
       context.warn,
     );
-    const weights = await weightsOf(context, centred, space, components.labels, motions);
+    const weights = await weightsOf(context, centred, space, components, motions);
     return { rotations: { space, weights }, count: all.length };
   },
 });

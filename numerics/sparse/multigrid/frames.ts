@@ -34,7 +34,7 @@ export function turn(frames: Frames, x: Float64Array, isBack = false): Float64Ar
 
 interface Turning {
   readonly matrix: SparseMatrix;
-  readonly frames: Frames;
+  readonly frames: Frames | undefined;
   /** For each node: how many it is coupled with. */
   readonly counts: Int32Array;
   readonly result: SparseMatrix;
@@ -76,18 +76,18 @@ const turningTask = defineTask('turn-matrix', ({ matrix, frames, counts, result 
   };
 
   /** Each 3×3 block A of a node's rows becomes F A Gᵀ, with the frames F of the node and G of its neighbour. */
-  const rotate = (node: number, { columns, values }: RowBlock, first: number): void => {
+  const rotate = (node: number, { columns, values }: RowBlock, first: number, axes: Frames): void => {
     const width = 3 * counts[node];
     for (let k = first; k < first + width; k += 3) {
       for (let c = 0, at = k; c < 3; c++, at += width) {
         for (let d = 0, g = 3 * columns[k]; d < 3; d++, g += 3)
           half[3 * c + d] =
-            values[at] * frames[g] + values[at + 1] * frames[g + 1] + values[at + 2] * frames[g + 2];
+            values[at] * axes[g] + values[at + 1] * axes[g + 1] + values[at + 2] * axes[g + 2];
       }
       for (let c = 0, f = 9 * node; c < 3; c++, f += 3) {
         for (let d = 0; d < 3; d++)
           values[k + c * width + d] =
-            frames[f] * half[d] + frames[f + 1] * half[3 + d] + frames[f + 2] * half[6 + d];
+            axes[f] * half[d] + axes[f + 1] * half[3 + d] + axes[f + 2] * half[6 + d];
       }
     }
   };
@@ -96,7 +96,7 @@ const turningTask = defineTask('turn-matrix', ({ matrix, frames, counts, result 
     const target = blockOf(result, 3 * node);
     const first = target.starts[3 * node - target.firstRow];
     gather(node, target, first);
-    rotate(node, target, first);
+    if (frames) rotate(node, target, first, frames);
   };
   const forNodes = (visit: (node: number) => void) => (chunk: number) => {
     const end = Math.min(counts.length, (chunk + 1) * NODES_PER_CHUNK);
@@ -121,11 +121,16 @@ function allocateRows(counts: Int32Array): RowBlock[] {
 }
 
 /**
- * The matrix of the first unknowns, three for each frame, in those frames. The components of a node follow each other
+ * The matrix of the first unknowns, three for each node, in the frames if there are any. The components of a node follow each other
  * in a row, and its rows have the same columns.
  */
-export async function leadingBlock(team: Team, matrix: SparseMatrix, frames: Frames): Promise<SparseMatrix> {
-  const counts = sharedInt32(frames.length / 9);
+export async function leadingBlock(
+  team: Team,
+  matrix: SparseMatrix,
+  nodeCount: number,
+  frames?: Frames,
+): Promise<SparseMatrix> {
+  const counts = sharedInt32(nodeCount);
   const run = (step: 'count' | 'fill', result: SparseMatrix): Promise<void> =>
     inParallel(team, turningTask, { matrix, frames, counts, result }, (loop) =>
       loop(step, Math.ceil(counts.length / NODES_PER_CHUNK)),
