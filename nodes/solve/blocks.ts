@@ -16,7 +16,7 @@ import { blockDiagonal, blockTriangular, type Inverse } from '../../numerics/spa
 import { normOf } from '../../numerics/vector.js';
 import { FormReader } from '../assembly/form.js';
 import { type Matrix, sameSpaces } from '../assembly/layout.js';
-import type { Geometry } from '../geometry/geometry.js';
+import { type Geometry, isMapped } from '../geometry/geometry.js';
 import { nodeSites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
 import type { Space } from '../space/space.js';
@@ -60,11 +60,18 @@ async function vectorCycle(
   const [space] = Object.values(trial);
   const frames = framesOf(await normalsAt(context, space, on, shape));
   const cycle = await cycleOf(context, await leadingBlock(context, entries, space.nodeCount, frames), {
-    frames,
+    tangents: { frames, heights: space.degree === 1 && isMapped(on) ? on.levels : undefined },
     linear: space.degree > 1 ? await linearPart(context, { ...space, components: 1 }) : undefined,
     together: hasRim && isSymmetric ? await rimUnknowns(context, on, space) : undefined,
   });
   return cycle && (async (r) => turn(frames, await cycle(turn(frames, r)), true));
+}
+
+/** The inverse of the vector's block. */
+export async function vectorInverse(context: NodeContext, matrix: Matrix): Promise<Inverse> {
+  const [vector] = Object.values(matrix.trial);
+  const entries = await leadingBlock(context, matrix.entries, vector.nodeCount);
+  return exactInverse(context, { ...matrix, trial: { vector }, test: { vector }, entries });
 }
 
 const INNER_REDUCTION = 1e-4;
@@ -108,14 +115,16 @@ export async function solveByBlocks(
   const counts: number[][] | undefined = solver === 'minres-cg' ? [[], []] : undefined;
   const leading = counts
     ? await innerIteration(context, await leadingBlock(context, matrix.entries, nodeCount), counts[0])
-    : await vectorCycle(context, matrix, on as Geometry, shape);
+    : solver === 'minres-cholesky'
+      ? await vectorInverse(context, matrix)
+      : await vectorCycle(context, matrix, on as Geometry, shape);
   if (leading === undefined) return undefined;
   const blocks = { size: 3 * nodeCount, leading, schur: [] as Inverse[] };
   for (const each of schur) {
     const invert = await (counts
       ? innerIteration(context, each.entries, counts[1])
       : // Above degree 1 a point smoother is weak, and the factor costs little beside the vector's block.
-        degree > 1
+        degree > 1 || solver === 'minres-cholesky'
         ? exactInverse(context, each)
         : cycleOf(context, each.entries, {}));
     if (invert === undefined) return undefined;

@@ -3,11 +3,11 @@ import { Failure, SettingError } from '../../graph/errors.js';
 import { extremeEigenvalues } from '../../numerics/eigen/extremes.js';
 import { scrambled } from '../../numerics/eigen/largest.js';
 import { constrained } from '../../numerics/sparse/general.js';
-import { leadingBlock } from '../../numerics/sparse/multigrid/frames.js';
 import { bindOperator, productOf } from '../../numerics/sparse/operator.js';
 import { scale } from '../../numerics/vector.js';
 import { sameSpaces } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
+import { vectorInverse } from './blocks.js';
 import { exactInverse } from './factors.js';
 import { partCountOf } from './floating.js';
 import { surveyOf } from './survey.js';
@@ -20,17 +20,11 @@ export const infSupNode = builtin('solve.infsup', {
         ['matrix'],
         'it must be symmetric, with a vector and a scalar as its trial functions.',
       );
-    const [vector, scalar] = Object.values(matrix.trial);
+    const [, scalar] = Object.values(matrix.trial);
     if (!(gram.isSymmetric && sameSpaces(gram.trial, { scalar })))
       throw new SettingError(['gram'], 'it must be symmetric, on the second trial space of "matrix".');
     const { first } = saddle.balance;
-    const entries = await leadingBlock(context, matrix.entries, vector.nodeCount);
-    const invertLeading = await exactInverse(context, {
-      ...matrix,
-      trial: { vector },
-      test: { vector },
-      entries,
-    });
+    const invertLeading = await vectorInverse(context, matrix);
     const invert = await exactInverse(context, gram);
     const operator = bindOperator(matrix.entries);
     const multiply = async (p: Float64Array): Promise<Float64Array> => {
@@ -45,7 +39,7 @@ export const infSupNode = builtin('solve.infsup', {
     const weights = await productOf(context, bindOperator(gram.entries), ones);
     const means = { parts: floating.subarray(first), weights, totals: new Float64Array(zeros) };
     const maps = await constrained({ constraints: zeros > 0 ? [means] : undefined }, { multiply, invert });
-    const ends = await extremeEigenvalues(context, maps, maps.reduce(scrambled(scalar.nodeCount)));
+    const ends = await extremeEigenvalues(context, maps, scrambled(scalar.nodeCount));
     if (ends === undefined) throw new Failure('the eigenvalues did not settle. Check the stabilisations.');
     return { ...ends, zeros };
   },

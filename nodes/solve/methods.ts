@@ -17,6 +17,7 @@ const METHODS = {
   'gmres-multigrid': 'multigrid',
   'gmres-sgs': 'sgs',
   'minres-multigrid': 'multigrid',
+  'minres-cholesky': 'multigrid',
   'minres-cg': 'multigrid',
 } as const;
 

@@ -8,14 +8,21 @@ import { symmetricEigenpairs } from './dense.js';
 const SETTLED = 2e-3;
 const MOST_STEPS = 1024;
 
-/** `multiply` is S, and `invert` is M⁻¹. Orthogonality may be lost, which leaves the ends as they are. Nothing if they do not settle. */
+/**
+ * `multiply` is S, and `invert` is M⁻¹. `reduce` keeps a load, in place, in the subspace that they act on.
+ * Orthogonality may be lost, which leaves the ends as they are. Nothing if they do not settle.
+ */
 export async function extremeEigenvalues(
   team: Team,
-  { multiply, invert }: Maps,
+  { multiply, invert, reduce }: Maps & { readonly reduce: (load: Float64Array) => Float64Array },
   start: Float64Array,
 ): Promise<{ least: number; greatest: number } | undefined> {
   const [diagonal, beside]: number[][] = [[], []];
-  let [previous, load, vector]: Float64Array[] = [new Float64Array(start.length), start, await invert(start)];
+  let [previous, load, vector]: Float64Array[] = [
+    new Float64Array(start.length),
+    reduce(start),
+    await invert(start),
+  ];
   let [length, earlier] = [Math.sqrt(dot(load, vector)), { least: Infinity, greatest: 0 }];
   for (let [steps, due] = [1, 16]; steps <= MOST_STEPS; steps++) {
     beside.push(length);
@@ -23,7 +30,7 @@ export async function extremeEigenvalues(
     addMultiple(next, -length, previous);
     diagonal.push(dot(next, vector));
     addMultiple(next, -diagonal[steps - 1], scale(load, 1 / length));
-    [previous, load, vector] = [load, next, await invert(next)];
+    [previous, load, vector] = [load, reduce(next), await invert(next)];
     length = Math.sqrt(dot(load, vector));
     const isInvariant = !(length > 1e-10 * diagonal[0]);
     if (!isInvariant && steps < due) continue;

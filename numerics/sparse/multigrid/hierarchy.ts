@@ -4,12 +4,10 @@ import type { Team } from '../../parallel/team.js';
 import type { SparseMatrix } from '../matrix.js';
 import { bindOperator, type Operator, setScales } from '../operator.js';
 import { type RowSummary, summariseRows } from '../row-summary.js';
-import { smoothedAggregation } from './aggregation.js';
 import { type Colours, colourRuns } from './colours.js';
-import type { Frames } from './frames.js';
 import { galerkin } from './galerkin.js';
-import { coarseKinds, withinKinds } from './kinds.js';
-import { tangentialTransfer } from './tangential.js';
+import { aggregated, coarseKinds } from './kinds.js';
+import { type Tangents, tangentialTransfer } from './tangential.js';
 import { rowProduct, type Transfer, transposed } from './transfer.js';
 
 export interface Level extends Colours {
@@ -26,19 +24,8 @@ export interface Coarsening {
   readonly linear?: Transfer;
   /** The unknowns of each node, which follow each other. */
   readonly components?: number;
-  /** The unknowns are a tangential vector in these frames. `linear` is then that of a scalar. */
-  readonly frames?: Frames;
-}
-
-async function aggregated(
-  team: Team,
-  matrix: SparseMatrix,
-  summary: RowSummary,
-  kinds: Int32Array | undefined,
-): Promise<Transfer> {
-  if (kinds === undefined) return smoothedAggregation(team, matrix, summary);
-  const apart = await withinKinds(team, matrix, kinds);
-  return smoothedAggregation(team, apart, await summariseRows(team, apart));
+  /** The unknowns are a tangential vector at these nodes. `linear` is then that of a scalar. */
+  readonly tangents?: Tangents;
 }
 
 const SMALLEST = 8;
@@ -51,10 +38,10 @@ export async function buildHierarchy(
   operator: Operator,
   matrix: SparseMatrix,
   summary: RowSummary,
-  { linear, components = 1, frames: finest }: Coarsening,
+  { linear, components = 1, tangents: finest }: Coarsening,
 ): Promise<Level[] | undefined> {
   const levels: Level[] = [];
-  let frames = finest;
+  let tangents = finest;
   let kinds: Int32Array | undefined =
     components > 1 ? new Int32Array(matrix.rowCount).map((_, i) => i % components) : undefined;
   for (let level = { operator, matrix, summary, sizes: summary.absoluteSums }; ; ) {
@@ -71,10 +58,10 @@ export async function buildHierarchy(
     };
     if (rowCount <= SMALLEST) return [...levels, own];
     const given = levels.length === 0 ? linear : undefined;
-    const tangential = frames && (await tangentialTransfer(team, level.matrix, frames, given));
+    const tangential = tangents && (await tangentialTransfer(team, level.matrix, tangents, given));
     const prolongation =
-      tangential?.prolongation ?? given ?? (await aggregated(team, level.matrix, level.summary, kinds));
-    frames = tangential?.frames;
+      tangential?.prolongation ?? given ?? (await aggregated(team, level.matrix, kinds, level.summary));
+    tangents = tangential?.next;
     if (prolongation.columnCount === 0) return [...levels, own];
     const restriction = await transposed(team, prolongation);
     levels.push({ ...own, prolongation, restriction });

@@ -1,6 +1,8 @@
 /** The components of a system are coarsened each by itself. The kind of an unknown is the component that it stands for. */
 import { inSlices, type Team } from '../../parallel/team.js';
 import { allocateBlock, type RowBlock, rowsIn, type SparseMatrix } from '../matrix.js';
+import { type RowSummary, summariseRows } from '../row-summary.js';
+import { smoothedAggregation } from './aggregation.js';
 import type { Transfer } from './transfer.js';
 
 function copyRows(source: RowBlock, target: RowBlock, kinds: Int32Array, from: number, to: number): void {
@@ -16,11 +18,7 @@ function copyRows(source: RowBlock, target: RowBlock, kinds: Int32Array, from: n
 }
 
 /** The matrix without its entries between unknowns of different kinds. */
-export async function withinKinds(
-  team: Team,
-  matrix: SparseMatrix,
-  kinds: Int32Array,
-): Promise<SparseMatrix> {
+async function withinKinds(team: Team, matrix: SparseMatrix, kinds: Int32Array): Promise<SparseMatrix> {
   const blocks: RowBlock[] = [];
   for (const block of matrix.blocks) {
     const rows = rowsIn(block);
@@ -34,6 +32,17 @@ export async function withinKinds(
     });
   }
   return { ...matrix, blocks };
+}
+
+/** `summary` is that of the matrix, if it is known. */
+export async function aggregated(
+  team: Team,
+  matrix: SparseMatrix,
+  kinds: Int32Array | undefined,
+  summary?: RowSummary,
+): Promise<Transfer> {
+  if (kinds) return aggregated(team, await withinKinds(team, matrix, kinds), undefined);
+  return smoothedAggregation(team, matrix, summary ?? (await summariseRows(team, matrix)));
 }
 
 export const coarseKinds = ({ starts, columns }: Transfer, kinds: Int32Array): Int32Array =>

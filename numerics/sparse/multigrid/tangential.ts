@@ -4,12 +4,12 @@
  * other. The normal part needs no coarse level, since it has no derivative along the surface.
  */
 import { inSlices, type Team } from '../../parallel/team.js';
+import { largest } from '../../vector.js';
 import { allocateBlock, blockOf, entryCount, type SparseMatrix } from '../matrix.js';
-import { summariseRows } from '../row-summary.js';
 import { Accumulator } from './accumulator.js';
-import { smoothedAggregation } from './aggregation.js';
 import { type Frames, framesOf } from './frames.js';
-import { allocateTransfer, type Transfer } from './transfer.js';
+import { aggregated, coarseKinds } from './kinds.js';
+import { allocateTransfer, type Transfer, transposed } from './transfer.js';
 
 /** Writes by rows the 2×2 rotation that is nearest to the products of the tangents of frame i with those of frame j. */
 function transport(these: Frames, i: number, those: Frames, j: number, rotation: Float64Array): void {
@@ -91,21 +91,53 @@ function carried(scalar: Transfer, fine: Frames, coarse: Frames, width: number):
   return result;
 }
 
-/** The prolongation to a level whose unknowns are in `frames`, and the next level's frames. `given` is that of the nodes. */
+/** Each aggregate gets a twin, whose function is its own times the heights. */
+function withTwins(scalar: Transfer, heights: Float64Array): Transfer {
+  const { columnCount, starts, ends, columns, weights } = scalar;
+  const result = allocateTransfer(starts.length, 2 * columnCount, 2 * columns.length);
+  const unit = largest(heights);
+  for (let node = 0, end = 0; node < starts.length; result.ends[node++] = end) {
+    result.starts[node] = end;
+    for (let k = starts[node]; k < ends[node]; k++, end += 2) {
+      result.columns[end] = 2 * columns[k];
+      result.columns[end + 1] = 2 * columns[k] + 1;
+      result.weights[end] = weights[k];
+      result.weights[end + 1] = (weights[k] * heights[node]) / unit;
+    }
+  }
+  return result;
+}
+
+/** The nodes of a level. */
+export interface Tangents {
+  readonly frames: Frames;
+  /**
+   * The level set at the nodes of degree 1. Its multiples vanish on the surface, so where the band's stabilisation is
+   * weak they have little energy, and need coarse levels of their own.
+   */
+  readonly heights?: Float64Array;
+  /** On coarse levels: 1 for the nodes that stand for those multiples. */
+  readonly kinds?: Int32Array;
+}
+
+/** The prolongation to a level, and the nodes of the next. `given` is the prolongation of a scalar. */
 export async function tangentialTransfer(
   team: Team,
   matrix: SparseMatrix,
-  frames: Frames,
+  { frames, heights, kinds }: Tangents,
   given?: Transfer,
-): Promise<{ prolongation: Transfer; frames: Frames }> {
-  const aggregated = async (): Promise<Transfer> => {
-    const nodes = await nodeMatrix(team, matrix, frames);
-    return smoothedAggregation(team, nodes, await summariseRows(team, nodes));
-  };
-  const scalar = given ?? (await aggregated());
-  const coarse = coarseFrames(scalar, frames);
+): Promise<{ prolongation: Transfer; next: Tangents }> {
+  const plain = given ?? (await aggregated(team, await nodeMatrix(team, matrix, frames), kinds));
+  const coarse = coarseFrames(plain, frames);
+  const next = heights
+    ? {
+        frames: new Float64Array(2 * coarse.length).map((_, i) => coarse[9 * Math.floor(i / 18) + (i % 9)]),
+        kinds: new Int32Array(2 * plain.columnCount).map((_, i) => i % 2),
+      }
+    : { frames: coarse, kinds: kinds && coarseKinds(await transposed(team, plain), kinds) };
+  const width = (9 * matrix.rowCount) / frames.length;
   return {
-    prolongation: carried(scalar, frames, coarse, (9 * matrix.rowCount) / frames.length),
-    frames: coarse,
+    prolongation: carried(heights ? withTwins(plain, heights) : plain, frames, next.frames, width),
+    next,
   };
 }
