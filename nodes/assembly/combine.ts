@@ -37,6 +37,13 @@ export async function addProduct(
   addMultiple(y, -factor, await residualOf(team, bindOperator(entries), x, new Float64Array(y.length)));
 }
 
+function padded(values: Float64Array, length: number): Float64Array {
+  if (values.length === length) return values;
+  const longer = sharedFloat64(length);
+  longer.set(values);
+  return longer;
+}
+
 export const matrixSumNode = builtin('matrix.sum', {
   check: ({ matrix }) => ({ matrix }),
   async compute({ matrix, plus, times }, context) {
@@ -50,7 +57,8 @@ export const vectorSumNode = builtin('vector.sum', {
   async compute({ terms }, context) {
     const testOf = ({ matrix, of }: (typeof terms)[number], i: number): Layout => {
       const isField = 'space' in of;
-      if (matrix && isField) requireSpaces(matrix.trial, { u: of.space }, ['terms', String(i), 'of']);
+      if (matrix && isField)
+        requireSpaces({ u: Object.values(matrix.trial)[0] }, { u: of.space }, ['terms', String(i), 'of']);
       else if (matrix || isField)
         throw new SettingError(['terms', String(i)], 'a term is a vector, or a matrix with a field.');
       return (matrix ?? (of as Vector)).test;
@@ -60,7 +68,8 @@ export const vectorSumNode = builtin('vector.sum', {
     for (const [i, term] of terms.entries()) {
       const { times = 1, matrix, of } = term;
       requireSpaces(test, testOf(term, i), ['terms', String(i)]);
-      if (matrix) await addProduct(context, values, times, matrix, of.values);
+      if (matrix)
+        await addProduct(context, values, times, matrix, padded(of.values, unknownsOf(matrix.trial)));
       else addMultiple(values, times, of.values);
     }
     return { vector: { test, values } };

@@ -15,16 +15,19 @@ function requireColumns(table: Ports['table'], names: Readonly<Record<string, st
 }
 
 export const slopeNode = builtin('table.slope', {
-  compute({ table, x, y, from }) {
+  compute({ table, x, y, from, scale, times }) {
     requireColumns(table, { x, y });
     const points = table
       .filter((row) => Number(row[x]) >= from)
-      .map((row) => [Math.log(Number(row[x])), Math.log(Number(row[y]))]);
+      .map((row) => [
+        scale === 'log-y' ? Number(row[x]) : Math.log(Number(row[x])),
+        Math.log(Number(row[y])),
+      ]);
     const mean = points.reduce((sum, [a]) => sum + a, 0) / points.length;
     const slope =
       points.reduce((sum, [a, b]) => sum + (a - mean) * b, 0) /
       points.reduce((sum, [a]) => sum + (a - mean) ** 2, 0);
-    return { slope: Number.isFinite(slope) ? slope : null };
+    return { slope: Number.isFinite(slope) ? times * slope : null };
   },
 });
 
@@ -33,13 +36,14 @@ export const courseNode = builtin('table.course', {
     requireColumns(table, { x, y });
     const [xs, ys] = [x, y].map((name) => table.map((row) => Number(row[name])));
     if (!ys.every(Number.isFinite)) throw new SettingError(['y'], `the column "${y}" must hold numbers.`);
-    if (ys.length < 2) return { norm: null, greatest: null, change: null, rise: null };
+    if (ys.length < 2) return { norm: null, laterNorm: null, greatest: null, change: null, rise: null };
     const later = ys.slice(1);
     const most = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b));
     return {
       norm: Math.sqrt(
         later.reduce((sum, value, i) => sum + ((xs[i + 1] - xs[i]) * (value ** 2 + ys[i] ** 2)) / 2, 0),
       ),
+      laterNorm: Math.sqrt(later.reduce((sum, value, i) => sum + (xs[i + 1] - xs[i]) * value ** 2, 0)),
       greatest: most(later),
       change: Math.abs(later[later.length - 1] - ys[0]),
       rise: most(later.map((value, i) => value - ys[i])),

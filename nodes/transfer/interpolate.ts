@@ -1,6 +1,7 @@
 import { SettingError } from '../../graph/errors.js';
 import { constant } from '../../numerics/formula/expression.js';
-import { POSITION } from '../../numerics/formula/formula.js';
+import { gradientOf, POSITION } from '../../numerics/formula/formula.js';
+import { tangential, unit } from '../../numerics/formula/tensor.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
 import { Chart } from '../geometry/frame.js';
@@ -9,7 +10,7 @@ import type { Geometry } from '../geometry/geometry.js';
 import { longestEdge, requireMesh } from '../mesh/mesh.js';
 import { closestPoints } from '../shape/closest.js';
 import { readData } from '../shape/from-file.js';
-import { describePoint, type Shape } from '../shape/shape.js';
+import { describePoint, levelsetOf, type Shape } from '../shape/shape.js';
 import type { Field, Space } from '../space/space.js';
 import { atPoint } from './extension.js';
 
@@ -22,7 +23,7 @@ async function feetOf(team: Team, on: Geometry, shape: Shape, space: Space): Pro
 
 export const interpolateNode = builtin('field.interpolate', {
   check: ({ space }) => ({ field: space }),
-  async compute({ on, space, value, shape, time = shape?.time ?? 0 }, context) {
+  async compute({ on, space, value, shape, tangential: isTangential, time = shape?.time ?? 0 }, context) {
     const formulas = Array.isArray(value) ? value : Array.from({ length: space.components }, () => value);
     requireMesh(on.mesh, space.mesh, ['space']);
     if (formulas.length !== space.components) {
@@ -31,10 +32,14 @@ export const interpolateNode = builtin('field.interpolate', {
         `the space has ${space.components} components, so give as many formulas, not ${formulas.length}.`,
       );
     }
+    if (isTangential && (shape === undefined || space.components !== 3))
+      throw new SettingError(['tangential'], 'it needs a "shape", and a space with three components.');
     const chart = new Chart(on);
-    const given = formulas.map((formula) =>
+    const whole = formulas.map((formula) =>
       readData(formula, context.definitions, ['value'], { time: constant(time) }),
     );
+    const given =
+      shape && isTangential ? tangential(whole, unit(gradientOf(levelsetOf({ ...shape, time })))) : whole;
     const feet = shape && (await feetOf(context, on, { ...shape, time }, space));
     const expressions = feet ? atPoint(given, chart.symbols.field(feet, 0)) : given;
     const values = await sampleAt(context, chart, nodeSites(space), expressions);
