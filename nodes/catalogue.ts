@@ -49,7 +49,7 @@ import { factorizeNode } from './solve/factorize.js';
 import { rotationsNode } from './solve/rotations.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
-import { pickNode } from './space/pick.js';
+import { joinNode, pickNode } from './space/pick.js';
 import { recoverNode } from './space/recover.js';
 import { carryNode } from './transfer/carry.js';
 import { interpolateNode } from './transfer/interpolate.js';
@@ -68,6 +68,7 @@ export const catalogue: readonly NodeType[] = [
   refineNode,
   lagrangeNode,
   pickNode,
+  joinNode,
   recoverNode,
   interpolateLevelsetNode,
   closestNode,

@@ -13,6 +13,7 @@ import {
 } from '../../numerics/formula/expression.js';
 import {
   BUILT_IN_NAMES,
+  COORDINATES,
   type Definitions,
   gradientOf,
   POSITION,
@@ -25,6 +26,7 @@ import {
   requireArguments,
   type Scope,
 } from '../../numerics/formula/meaning.js';
+import { merged } from '../../numerics/formula/steps.js';
 import { FormulaError, parse, type Syntax } from '../../numerics/formula/syntax.js';
 import {
   cofactor,
@@ -80,6 +82,12 @@ type Name = readonly [string, (offset: number) => Tensor];
 
 const scalarOrVector = (space: Space, components: Vector): Tensor =>
   isList(space) ? components : components[0];
+
+function exactGradients(roots: Vector): Vector[] {
+  const shared = merged(roots);
+  const slopes = merged(COORDINATES.flatMap((name) => partial(shared, name)));
+  return roots.map((_, i) => COORDINATES.map((_name, axis) => slopes[axis * roots.length + i]));
+}
 
 function timeDerivative(call: Call, scope: Scope): Tensor {
   requireArguments(call, 1);
@@ -240,24 +248,11 @@ export class Scopes {
     );
     const speed = (): Expr => neg(div(partial([levelset], TIME.name)[0], norm(gradientOf(levelset))));
     const exact = this.scope(
-      [
-        ...normalNames(
-          () => normal,
-          (roots) => roots.map(gradientOf),
-        ),
-        ['speed', speed],
-        ...discrete,
-      ],
-      [
-        ...calculus(
-          (roots) => roots.map(gradientOf),
-          () => normal,
-        ),
-        ['ddt', timeDerivative],
-      ],
+      [...normalNames(() => normal, exactGradients), ['speed', speed], ...discrete],
+      [...calculus(exactGradients, () => normal), ['ddt', timeDerivative]],
     );
     const value = meaning(call.args[0], exact);
-    const extended = atPoint(entries(value), this.foot(levelset, call.args.at(1), scope, measure));
+    const extended = atPoint(merged(entries(value)), this.foot(levelset, call.args.at(1), scope, measure));
     return mapEntries(value, (_, i) => extended[i]);
   }
 

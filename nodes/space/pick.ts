@@ -12,3 +12,5 @@ export const pickNode = builtin('field.pick', {
     });
   },
 });
+
+export const joinNode = builtin('field.join', { compute: ({ fields }) => ({ fields }) });

@@ -1,5 +1,5 @@
 /** Expressions as a list of distinct steps, split into the stages of a program. */
-import { type Expr, fold } from './expression.js';
+import { type Expr, fold, withOperands } from './expression.js';
 
 /** Where a variable is found: in a column of per-point values, or in the numbers of the cell. */
 export type Input = { readonly column: number } | { readonly slot: number };
@@ -15,6 +15,29 @@ export interface Step {
   lastStage: number;
 }
 
+function keyOf(expr: Expr, args: readonly { readonly id: number }[]): string {
+  const ids = args.map((arg) => arg.id);
+  if ((expr.op === 'add' || expr.op === 'mul') && ids[0] > ids[1]) ids.reverse();
+  return expr.op === 'constant' ? `${expr.value}` : `${expr.op} ${expr.name}${ids.join()}`;
+}
+
+/** The same expressions, with equal subexpressions shared. Nested derivatives shrink many times over. */
+export function merged(roots: readonly Expr[]): Expr[] {
+  const known = new Map<string, { readonly id: number; readonly expr: Expr }>();
+  return fold<{ readonly id: number; readonly expr: Expr }>(roots, (expr, args) => {
+    const key = keyOf(expr, args);
+    const entry = known.get(key) ?? {
+      id: known.size,
+      expr: withOperands(
+        expr,
+        args.map((arg) => arg.expr),
+      ),
+    };
+    known.set(key, entry);
+    return entry;
+  }).map(({ expr }) => expr);
+}
+
 /** The distinct subexpressions, operands first. */
 export function distinctSteps(
   outputs: readonly Expr[],
@@ -22,9 +45,7 @@ export function distinctSteps(
 ): { steps: Step[]; results: Step[] } {
   const known = new Map<string, Step>();
   const results = fold<Step>(outputs, (expr, args) => {
-    const ids = args.map((arg) => arg.id);
-    if ((expr.op === 'add' || expr.op === 'mul') && ids[0] > ids[1]) ids.reverse();
-    const key = expr.op === 'constant' ? `${expr.value}` : `${expr.op} ${expr.name}${ids.join()}`;
+    const key = keyOf(expr, args);
     let step = known.get(key);
     if (step === undefined) {
       const input = expr.op === 'variable' ? inputOf(expr.name) : undefined;

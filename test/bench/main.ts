@@ -10,6 +10,7 @@ import { methods } from './methods.js';
 import { races } from './races.js';
 import { cached, sizes, threads } from './scaling.js';
 import { time } from './time.js';
+import { vortices } from './vortices.js';
 
 const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>> = {
   races,
@@ -20,6 +21,7 @@ const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>>
   adaptive,
   distance,
   time,
+  vortices,
   files,
   engine,
   kernels,
