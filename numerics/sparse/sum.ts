@@ -1,6 +1,25 @@
 import { inSlices, type Team } from '../parallel/team.js';
 import { allocateBlock, blockOf, entryCount, type RowBlock, rowsIn, type SparseMatrix } from './matrix.js';
 
+const bytesOf = ({ buffer, byteOffset, byteLength }: Int32Array): Buffer =>
+  Buffer.from(buffer, byteOffset, byteLength);
+
+const samePattern = (a: RowBlock, b: RowBlock): boolean =>
+  a.firstRow === b.firstRow &&
+  bytesOf(a.starts).equals(bytesOf(b.starts)) &&
+  bytesOf(a.columns).equals(bytesOf(b.columns));
+
+function addEntries(
+  sum: Float64Array,
+  a: Float64Array,
+  factor: number,
+  b: Float64Array,
+  from: number,
+  to: number,
+): void {
+  for (let k = from; k < to; k++) sum[k] = a[k] + factor * b[k];
+}
+
 /** `places` is scratch: for each column, its entry in the current row. */
 function addRow(sum: RowBlock, i: number, factor: number, term: SparseMatrix, places: Int32Array): void {
   const row = sum.firstRow + i;
@@ -28,10 +47,14 @@ export async function matrixSum(
     const sum = allocateBlock(block.firstRow, rowsIn(block), block.values.length, a.columnCount);
     sum.starts.set(block.starts);
     sum.columns.set(block.columns);
+    const [left, right] = [blockOf(a, block.firstRow), blockOf(b, block.firstRow)];
+    const isAligned = samePattern(left, right);
     await inSlices(
       team,
       rowsIn(block),
       (from, to) => {
+        if (isAligned)
+          return addEntries(sum.values, left.values, factor, right.values, sum.starts[from], sum.starts[to]);
         for (let i = from; i < to; i++) {
           addRow(sum, i, 1, a, places);
           addRow(sum, i, factor, b, places);
