@@ -20,9 +20,9 @@ import { type Geometry, isMapped } from '../geometry/geometry.js';
 import { nodeSites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
 import type { Space } from '../space/space.js';
-import { exactInverse } from './factors.js';
+import { choleskyInverse } from './factors.js';
 import { linearPart } from './linear-part.js';
-import type { Choice } from './methods.js';
+import { blockSolver, type Choice } from './methods.js';
 import { rimUnknowns } from './rim-unknowns.js';
 
 export function checkSchur({ trial }: Matrix, { schur, on }: Pick<Choice, 'schur' | 'on'>): void {
@@ -68,12 +68,18 @@ async function vectorCycle(
 }
 
 /** The inverse of the vector's block. */
-export async function vectorInverse(context: NodeContext, matrix: Matrix): Promise<Inverse> {
+export async function vectorInverse(
+  context: NodeContext,
+  matrix: Matrix,
+  isExact: boolean,
+): Promise<Inverse | undefined> {
   const [vector] = Object.values(matrix.trial);
   const entries = await leadingBlock(context, matrix.entries, vector.nodeCount);
-  return exactInverse(context, { ...matrix, trial: { vector }, test: { vector }, entries });
+  return choleskyInverse(context, { ...matrix, trial: { vector }, test: { vector }, entries }, isExact);
 }
 
+/** A rotation that little resists takes GMRES a long stretch of steps, which a restart would throw away. */
+const RESTART = 120;
 const INNER_REDUCTION = 1e-4;
 
 /** The papers' blocks: conjugate gradients with symmetric Gauss-Seidel. `counts` receives the iterations of each call. */
@@ -108,15 +114,17 @@ export async function solveByBlocks(
   context: NodeContext,
   system: System,
   matrix: Matrix,
-  { solver, schur = [], on, shape }: Choice,
+  { solver: given, schur = [], on, shape }: Choice,
   effort: Effort,
 ): Promise<BlockSolution | undefined> {
   const [{ nodeCount }, { degree }] = Object.values(matrix.trial);
+  const solver = blockSolver(given, matrix);
+  const isFactorised = solver.endsWith('cholesky');
   const counts: number[][] | undefined = solver === 'minres-cg' ? [[], []] : undefined;
   const leading = counts
     ? await innerIteration(context, await leadingBlock(context, matrix.entries, nodeCount), counts[0])
-    : solver === 'minres-cholesky'
-      ? await vectorInverse(context, matrix)
+    : isFactorised
+      ? await vectorInverse(context, matrix, false)
       : await vectorCycle(context, matrix, on as Geometry, shape);
   if (leading === undefined) return undefined;
   const blocks = { size: 3 * nodeCount, leading, schur: [] as Inverse[] };
@@ -124,8 +132,8 @@ export async function solveByBlocks(
     const invert = await (counts
       ? innerIteration(context, each.entries, counts[1])
       : // Above degree 1 a point smoother is weak, and the factor costs little beside the vector's block.
-        degree > 1 || solver === 'minres-cholesky'
-        ? exactInverse(context, each)
+        degree > 1 || isFactorised
+        ? choleskyInverse(context, each, true)
         : cycleOf(context, each.entries, {}));
     if (invert === undefined) return undefined;
     blocks.schur.push(invert);
@@ -136,6 +144,10 @@ export async function solveByBlocks(
     multiply: (x: Float64Array) => productOf(context, operator, x),
     invert: isMinres ? blockDiagonal(blocks) : blockTriangular(context, operator, blocks),
   };
-  const solution = await solveGeneral(context, { ...system, isGeneral: true }, maps, { ...effort, isMinres });
+  const solution = await solveGeneral(context, { ...system, isGeneral: true }, maps, {
+    ...effort,
+    isMinres,
+    restart: RESTART,
+  });
   return { ...solution, inner: counts?.map(meanOf) };
 }

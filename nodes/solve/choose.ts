@@ -65,7 +65,11 @@ async function iterate(
 async function iterateOrFail(...settings: Parameters<typeof iterate>): Promise<BlockSolution> {
   const solution = await iterate(...settings);
   if (solution) return solution;
-  throw new Failure(`${INDEFINITE}. Check those.`);
+  throw new Failure(
+    settings[4].schur
+      ? 'a block of the preconditioner is not positive definite. Check the coefficients, or set "solver" to "lu".'
+      : `${INDEFINITE}. Check those.`,
+  );
 }
 
 /**
@@ -117,7 +121,7 @@ export async function solveSystem(
   if (direct) return direct;
 
   const pointwise = semidefinite || system.isGeneral ? 'sgs' : 'jacobi';
-  const last = spaces.length === 1 && !semidefinite ? 'multigrid' : pointwise;
+  const last = (spaces.length === 1 || choice.schur) && !semidefinite ? 'multigrid' : pointwise;
   return {
     ...(await iterateOrFail(context, system, matrix, last, choice)),
     kept: keepFactor ? await keep(context, system.matrix, null) : undefined,

@@ -107,11 +107,21 @@ export async function tryFactors<Result>(
   return undefined;
 }
 
-/** The inverse of a positive definite matrix, or of one with only constants in its kernel, for many right sides. */
-export async function exactInverse(context: NodeContext, matrix: Matrix): Promise<Inverse> {
+/** The inverse of a positive definite matrix, or nothing if it is not one. Unless `isExact`, single precision may do. */
+export async function choleskyInverse(
+  context: NodeContext,
+  matrix: Matrix,
+  isExact: boolean,
+): Promise<Inverse | undefined> {
   const { summary, floating } = await surveyOf(context, matrix);
+  const analysis = await analyse(context, matrix.entries, pointsOf(matrix.trial));
   const pins = heaviestUnknowns(floating, summary.diagonal);
-  const factoring = { solver: 'cholesky', semidefinite: false, summary, pins, isExact: true } as const;
-  const factor = await tryFactors(context, matrix, factoring, (made) => Promise.resolve(made));
-  return (r) => solveFactored(context, factor as Factor, r);
+  for (const size of singlePays(analysis) && !isExact ? ([4, 8] as const) : ([8] as const)) {
+    const plan = planOf({ ...analysis, sides: 1, size });
+    const bytes = 24 * entryCount(matrix.entries) + plan.bytes;
+    if (bytes > memoryLimit()) throw tooLarge(Math.min(bytes, 2 * memoryLimit()));
+    const factor = await factorPinned(context, { matrix: matrix.entries, summary }, plan, pins);
+    if (factor) return (r) => solveFactored(context, factor, r);
+  }
+  return undefined;
 }

@@ -8,7 +8,7 @@ import { scale } from '../../numerics/vector.js';
 import { sameSpaces } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
 import { vectorInverse } from './blocks.js';
-import { exactInverse } from './factors.js';
+import { choleskyInverse } from './factors.js';
 import { partCountOf } from './floating.js';
 import { surveyOf } from './survey.js';
 
@@ -24,8 +24,12 @@ export const infSupNode = builtin('solve.infsup', {
     if (!(gram.isSymmetric && sameSpaces(gram.trial, { scalar })))
       throw new SettingError(['gram'], 'it must be symmetric, on the second trial space of "matrix".');
     const { first } = saddle.balance;
-    const invertLeading = await vectorInverse(context, matrix);
-    const invert = await exactInverse(context, gram);
+    const invertLeading = await vectorInverse(context, matrix, true);
+    const invert = await choleskyInverse(context, gram, true);
+    if (invertLeading === undefined || invert === undefined)
+      throw new Failure(
+        "the vector's block or the Gram matrix is not positive definite. Check their stabilisations.",
+      );
     const operator = bindOperator(matrix.entries);
     const multiply = async (p: Float64Array): Promise<Float64Array> => {
       const x = new Float64Array(matrix.entries.rowCount);

@@ -3,7 +3,7 @@ import { SettingError } from '../../graph/errors.js';
 import { skewnessOf } from '../../numerics/sparse/asymmetry.js';
 import type { Matrix } from '../assembly/layout.js';
 import type { Geometry } from '../geometry/geometry.js';
-import type { Sketch } from '../mesh/budget.js';
+import { memoryLimit, type Sketch } from '../mesh/budget.js';
 import type { Shape } from '../shape/shape.js';
 import type { Field } from '../space/space.js';
 import type { KeptFactor } from './reuse.js';
@@ -16,6 +16,7 @@ const METHODS = {
   'cg-sgs': 'sgs',
   'gmres-multigrid': 'multigrid',
   'gmres-sgs': 'sgs',
+  'gmres-cholesky': 'multigrid',
   'minres-multigrid': 'multigrid',
   'minres-cholesky': 'multigrid',
   'minres-cg': 'multigrid',
@@ -55,8 +56,7 @@ const MOST_SKEWNESS = 0.3;
 export const isScalar = (spaces: readonly Pick<Sketch, 'components'>[]): boolean =>
   spaces.length === 1 && spaces[0].components === 1;
 
-export const needsSymmetry = (solver: Solver): boolean =>
-  solver === 'cholesky' || /^(cg|minres)/.test(solver);
+export const needsSymmetry = (solver: Solver): boolean => /^(cg|minres)|cholesky/.test(solver);
 
 export function checkSolver(solver: Solver, { isSymmetric, trial }: Matrix, hasSchur = false): void {
   if (!isSymmetric && needsSymmetry(solver))
@@ -64,7 +64,7 @@ export function checkSolver(solver: Solver, { isSymmetric, trial }: Matrix, hasS
       ['solver'],
       `"${solver}" takes symmetric systems only, and this form is not symmetric. Choose "auto".`,
     );
-  if (solver.startsWith('minres') && !hasSchur)
+  if ((solver.startsWith('minres') || solver === 'gmres-cholesky') && !hasSchur)
     throw new SettingError(
       ['solver'],
       `"${solver}" is for saddle points, such as a flow, and needs a matrix for "schur". Choose "auto".`,
@@ -76,6 +76,20 @@ export function checkSolver(solver: Solver, { isSymmetric, trial }: Matrix, hasS
       ['solver'],
       'multigrid takes a single trial function, or a matrix for "schur". Choose "auto".',
     );
+}
+
+/** At degree 1 the band's stabilisation is weak, which slows multigrid. Up to this size the blocks are factorised. */
+const MOST_FACTORISED = 400_000;
+/** A generous bound on what that takes for each unknown. */
+const FACTOR_BYTES = 4000;
+
+/** What "auto" stands for, where it gives a saddle point a block preconditioner. GMRES needs a third of the steps of MINRES. */
+export function blockSolver(solver: Solver, { trial, entries, isSymmetric }: Matrix): Solver {
+  if (solver !== 'auto') return solver;
+  const isSmall = entries.rowCount < Math.min(MOST_FACTORISED, memoryLimit() / FACTOR_BYTES);
+  return isSymmetric && isSmall && Object.values(trial)[0].degree === 1
+    ? 'gmres-cholesky'
+    : 'gmres-multigrid';
 }
 
 export function firstMethod(

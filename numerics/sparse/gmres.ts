@@ -11,6 +11,8 @@ export interface Limits {
   readonly maxIterations: number;
   /** Gives up as soon as the rate so far would need twice the iterations that are allowed. */
   readonly isImpatient?: boolean;
+  /** The steps of GMRES between two restarts. */
+  readonly restart?: number;
 }
 
 const RESTART = 40;
@@ -92,14 +94,14 @@ export async function gmres(
   team: Team,
   search: Search,
   b: Float64Array,
-  { target, maxIterations, isImpatient }: Limits,
+  { target, maxIterations, isImpatient, restart = RESTART }: Limits,
 ): Promise<{ x: Float64Array; iterations: number; isHopeless: boolean }> {
   const [x, initial] = [new Float64Array(b.length), normOf(b)];
   let [iterations, isHopeless] = [0, false];
   for (let r: Float64Array = b.slice(); ; ) {
     const arnoldi = new Arnoldi(r);
     const start = arnoldi.residual;
-    while (arnoldi.size < RESTART && arnoldi.residual > target && iterations < maxIterations) {
+    while (arnoldi.size < restart && arnoldi.residual > target && iterations < maxIterations) {
       const done = Math.log(initial / arnoldi.residual) / Math.log(initial / target);
       isHopeless =
         isImpatient === true && 8 * iterations > maxIterations + 16 && iterations > 2 * done * maxIterations;
@@ -111,7 +113,7 @@ export async function gmres(
       if (pauseIsDue()) await pause(team);
     }
     arnoldi.advance(x);
-    if (arnoldi.size < RESTART || arnoldi.residual > STAGNATION * start) return { x, iterations, isHopeless };
+    if (arnoldi.size < restart || arnoldi.residual > STAGNATION * start) return { x, iterations, isHopeless };
     r = arnoldi.remainder();
   }
 }
