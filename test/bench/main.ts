@@ -5,6 +5,7 @@ import { adaptive } from './adaptive.js';
 import { distance } from './distance.js';
 import { engine } from './engine.js';
 import { files } from './files.js';
+import { flow } from './flow.js';
 import { kernels } from './kernels.js';
 import { methods } from './methods.js';
 import { races } from './races.js';
@@ -22,6 +23,7 @@ const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>>
   distance,
   time,
   vortices,
+  flow,
   files,
   engine,
   kernels,
