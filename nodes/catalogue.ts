@@ -2,10 +2,11 @@
 import type { NodeType } from '../graph/node.js';
 import { fieldSumNode, matrixSumNode, vectorSumNode } from './assembly/combine.js';
 import { matrixNode, vectorNode } from './assembly/nodes.js';
-import { calculateNode } from './estimate/calculate.js';
+import { calculateNode, requireNode } from './estimate/calculate.js';
 import { efficiencyNode } from './estimate/efficiency.js';
 import { flowErrorsNode } from './estimate/flow-errors.js';
 import { errorsNode } from './estimate/errors.js';
+import { extremumNode } from './estimate/extremum.js';
 import { estimateNode } from './estimate/indicators.js';
 import { integrateNode } from './estimate/integrate.js';
 import { markNode } from './estimate/mark.js';
@@ -44,9 +45,12 @@ import { shapeAtNode, shapeNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
 import { conditionNode } from './solve/condition.js';
 import { eigenNode } from './solve/eigen.js';
+import { infSupNode } from './solve/inf-sup.js';
 import { newtonNode } from './solve/newton.js';
 import { factorizeNode } from './solve/factorize.js';
 import { rotationsNode } from './solve/rotations.js';
+import { balanceNode } from './solve/mean-free.js';
+import { splitNode } from './solve/split.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { joinNode, pickNode } from './space/pick.js';
@@ -93,12 +97,16 @@ export const catalogue: readonly NodeType[] = [
   vectorSumNode,
   solveNode,
   rotationsNode,
+  infSupNode,
+  splitNode,
+  balanceNode,
   newtonNode,
   factorizeNode,
   conditionNode,
   eigenNode,
   integrateNode,
   maximumNode,
+  extremumNode,
   massNode,
   volumeNode,
   errorsNode,
@@ -108,6 +116,7 @@ export const catalogue: readonly NodeType[] = [
   efficiencyNode,
   markNode,
   calculateNode,
+  requireNode,
   slopeNode,
   courseNode,
   drawNode,
