@@ -1,7 +1,7 @@
 import { SettingError } from '../../graph/errors.js';
-import { constant } from '../../numerics/formula/expression.js';
+import { constant, less, select, ZERO } from '../../numerics/formula/expression.js';
 import { gradientOf, POSITION } from '../../numerics/formula/formula.js';
-import { tangential, unit } from '../../numerics/formula/tensor.js';
+import { norm, tangential, unit, type Vector } from '../../numerics/formula/tensor.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
 import { Chart } from '../geometry/frame.js';
@@ -21,6 +21,13 @@ async function feetOf(team: Team, on: Geometry, shape: Shape, space: Space): Pro
   return { space: { ...space, components: 3 }, values: feet };
 }
 
+/** A node of a very coarse mesh may find no foot, and lie where the level set has no gradient. It keeps the whole vector. */
+function alongSurface(vector: Vector, shape: Shape): Vector {
+  const gradient = gradientOf(levelsetOf(shape));
+  const hasNormal = less(ZERO, norm(gradient));
+  return tangential(vector, unit(gradient)).map((entry, i) => select(hasNormal, entry, vector[i]));
+}
+
 export const interpolateNode = builtin('field.interpolate', {
   check: ({ space }) => ({ field: space }),
   async compute({ on, space, value, shape, tangential: isTangential, time = shape?.time ?? 0 }, context) {
@@ -38,8 +45,7 @@ export const interpolateNode = builtin('field.interpolate', {
     const whole = formulas.map((formula) =>
       readData(formula, context.definitions, ['value'], { time: constant(time) }),
     );
-    const given =
-      shape && isTangential ? tangential(whole, unit(gradientOf(levelsetOf({ ...shape, time })))) : whole;
+    const given = shape && isTangential ? alongSurface(whole, { ...shape, time }) : whole;
     const feet = shape && (await feetOf(context, on, { ...shape, time }, space));
     const expressions = feet ? atPoint(given, chart.symbols.field(feet, 0)) : given;
     const values = await sampleAt(context, chart, nodeSites(space), expressions);

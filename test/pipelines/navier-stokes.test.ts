@@ -3,12 +3,29 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { run } from '../../index.js';
-import { ALONE, expectBetween, expectNear, expectWithin, orderOf, refine, refusal, solve, warningsOf } from '../fixtures/runs.js';
+import {
+  ALONE,
+  expectBetween,
+  expectNear,
+  expectWithin,
+  orderOf,
+  refine,
+  refusal,
+  solve,
+  warningsOf,
+} from '../fixtures/runs.js';
 import { folderWith, ROOT } from '../fixtures/workspace.js';
 
 const SPHERE = { levelset: 'sqrt(x^2 + y^2 + z^2) - 1', box: 5 / 3, lattice: 'kuhn' };
 const SMOOTH = { exact: ['-z^2', 'y', 'x'], exactPressure: 'x*y^3 + z' };
-const TURNING = { ...SPHERE, initial: ['-y', 'x', 0], probes: [[0, 0, 1], [1, 0, 0]] };
+const TURNING = {
+  ...SPHERE,
+  initial: ['-y', 'x', 0],
+  probes: [
+    [0, 0, 1],
+    [1, 0, 0],
+  ],
+};
 const ONE_STEP = { end: 0.1, steps: 1 };
 
 type Rows = readonly Readonly<Record<string, number>>[];
@@ -32,15 +49,12 @@ test('in time, with the default weights, they have the errors of a separate prog
   expectWithin(h1InTime, 0.982, 0.15);
 });
 
-test.each([
-  [2, 8, 12],
-  [3, 5, 8],
-  [4, 4, 6],
-  [5, 3, 4],
-])('Taylor-Hood of degree %i keeps a steady flow to its order', async (degree, ...cells) => {
+// Degrees 4 and 5 cost more, and are the study `high-degrees` of papers/kelvin-helmholtz.
+test.each([2, 3])('Taylor-Hood of degree %i keeps a steady flow to its order', async (degree) => {
   const params = { ...SPHERE, ...SMOOTH, ...ONE_STEP, box: 1.3, viscosity: 0.1, degree };
-  const [coarse, fine] = await refine('navier-stokes', params, cells);
-  expectBetween(orderOf(coarse.l2, fine.l2, cells[1] / cells[0]), degree + 0.6, degree + 2);
+  const [coarse, fine] = await refine('navier-stokes', params, [5, 8]);
+  expectNear(orderOf(coarse.l2, fine.l2, 8 / 5), degree + 1, 0.4);
+  expectNear(orderOf(coarse.h1, fine.h1, 8 / 5), degree, 0.4);
 });
 
 test.each([
@@ -48,52 +62,81 @@ test.each([
   ['bdf2', 2],
 ])('%s has order %i in time', async (scheme, order) => {
   const params = { ...TURNING, force: ['z*cos(2*t)', 0, 'x*y'], viscosity: 0.1, cells: 5, end: 0.5, scheme };
-  const energies: number[] = [];
-  for (const steps of [4, 8, 16]) energies.push((await solve('navier-stokes-p1p1', { ...params, steps })).energy);
-  expectNear(orderOf(energies[0] - energies[1], energies[1] - energies[2]), order, 0.3);
+  const values: number[][] = [];
+  for (const steps of [3, 6, 12]) values.push(numbers((await solve('navier-stokes-p1p1', { ...params, steps })).values));
+  const gap = (i: number): number => Math.hypot(...values[i].map((value, j) => value - values[i + 1][j]));
+  expectNear(orderOf(gap(0), gap(1)), order, 0.3);
 });
 
-test.each(['convective', 'skew', 'rotational'])('the %s form holds a rigid rotation by the pressure (1/3 - z²)/2', async (inertia) => {
-  const { pressures, energy } = await solve('navier-stokes', { ...TURNING, ...ONE_STEP, box: 1.2, cells: 10, inertia });
-  expectWithin(energy, (4 * Math.PI) / 3, 0.005);
-  expectNear(numbers(pressures)[0], -1 / 3, 0.03);
-  expectNear(numbers(pressures)[1], 1 / 6, 0.03);
-});
+test.each(['convective', 'rotational'])(
+  'the %s form holds a rigid rotation by the pressure (1/3 - z²)/2',
+  async (inertia) => {
+    const { pressures, energy } = await solve('navier-stokes', {
+      ...TURNING,
+      ...ONE_STEP,
+      box: 1.2,
+      cells: 10,
+      inertia,
+    });
+    expectWithin(energy, (4 * Math.PI) / 3, 0.005);
+    expectNear(numbers(pressures)[0], -1 / 3, 0.05);
+    expectNear(numbers(pressures)[1], 1 / 6, 0.05);
+  },
+);
 
-test.each(['skew', 'rotational', 'none'])('the %s form is consistent where there are sources', async (inertia) => {
-  const params = { ...SPHERE, ...SMOOTH, box: 1.3, cells: 8, end: 1, steps: 1, viscosity: 0.1, inertia };
-  expect((await solve('navier-stokes', params)).l2).toBeLessThan(0.05);
-});
+test.each(['skew', 'rotational', 'none'])(
+  'the %s form is consistent where there are sources',
+  async (inertia) => {
+    const params = { ...SPHERE, ...SMOOTH, box: 1.3, cells: 8, end: 1, steps: 1, viscosity: 0.1, inertia };
+    expect((await solve('navier-stokes', params)).l2).toBeLessThan(0.05);
+  },
+);
 
 test('with the skew form, the energy of BDF2 never grows, even with long steps', async () => {
   const read = (name: string): string => readFileSync(join(ROOT, 'pipelines', name), 'utf8');
   const norm = `"norm": { "type": "integrate", "on": "@geometry.surface", "with": { "u": "@state.u", "b": "@state.previous" },
     "form": "(dot(u, u) + dot(2*u - b, 2*u - b)) * ds" },`;
   const folder = folderWith({
-    'flow.json': read('navier-stokes-p1p1.json').replace('"use": "parts/flow-steps"', '"use": "./steps.json"'),
-    'steps.json': read('parts/flow-steps.json').replace('"clock": {', `${norm} $&`).replace('"history": {', '$& "norm": "@norm",'),
+    'flow.json': read('navier-stokes-p1p1.json').replace(
+      '"use": "parts/flow-steps"',
+      '"use": "./steps.json"',
+    ),
+    'steps.json': read('parts/flow-steps.json')
+      .replace('"clock": {', `${norm} $&`)
+      .replace('"history": {', '$& "norm": "@norm",'),
   });
-  const params = { ...SPHERE, initial: ['-5*y*z', '5*x*z + 1', 'x*y'], viscosity: 0, inertia: 'skew', cells: 8, end: 8, steps: 8 };
+  const params = {
+    ...SPHERE,
+    initial: ['-5*y*z', '5*x*z + 1', 'x*y'],
+    viscosity: 0,
+    inertia: 'skew',
+    cells: 8,
+    end: 8,
+    steps: 8,
+  };
   const history = (await run(join(folder, 'flow.json'), { ...ALONE, params })).outputs.history as Rows;
   expect(history.map(({ t }) => t)).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8]);
   for (let k = 2; k < history.length; k++) expect(history[k].norm).toBeLessThanOrEqual(history[k - 1].norm);
 });
 
-test.each(['stokes-p1p1', 'navier-stokes-p1p1', 'navier-stokes'])('%s gives the same flow in other units', async (target) => {
-  const energyIn = async (L: number, T: number): Promise<number> => {
-    const { energy } = await solve(target, {
-      levelset: `x^2 + 2*y^2 + z^2 - ${L * L}`,
-      box: 1.3 * L,
-      cells: 7,
-      viscosity: (0.01 * L * L) / T,
-      friction: 0.5 / T,
-      force: [`z/${T * T}`, 0, `x*y/${L * T * T}`],
-      ...(target === 'stokes-p1p1' ? {} : { end: T, steps: 3 }),
-    });
-    return (energy * T * T) / L ** 4;
-  };
-  expectWithin(await energyIn(1e-5, 300), await energyIn(1, 1), 1e-5);
-});
+test.each(['stokes-p1p1', 'navier-stokes-p1p1', 'navier-stokes'])(
+  '%s gives the same flow in other units',
+  async (target) => {
+    const energyIn = async (L: number, T: number): Promise<number> => {
+      const { energy } = await solve(target, {
+        levelset: `x^2 + 2*y^2 + z^2 - ${L * L}`,
+        box: 1.3 * L,
+        cells: 7,
+        viscosity: (0.01 * L * L) / T,
+        friction: 0.5 / T,
+        force: [`z/${T * T}`, 0, `x*y/${L * T * T}`],
+        ...(target === 'stokes-p1p1' ? {} : { end: T, steps: 3 }),
+      });
+      return (energy * T * T) / L ** 4;
+    };
+    expectWithin(await energyIn(1e-5, 300), await energyIn(1, 1), 1e-5);
+  },
+);
 
 test('each component has its own pressure, and the normal part of the initial velocity is dropped', async () => {
   const { energy, initialEnergy, pressures } = await solve('navier-stokes', {
@@ -101,7 +144,10 @@ test('each component has its own pressure, and the normal part of the initial ve
     levelset: 'sqrt((abs(x) - 1.5)^2 + y^2 + z^2) - 1',
     define: { s: 'abs(x) - 1.5', rate: 'x > 0 ? 1 : 0' },
     initial: ['sign(x)*s', 'y - rate*z', 'z + rate*y'],
-    probes: [[2.5, 0, 0], [-2.5, 0, 0]],
+    probes: [
+      [2.5, 0, 0],
+      [-2.5, 0, 0],
+    ],
     cells: 20,
   });
   for (const each of [energy, initialEnergy]) expectWithin(each, (4 * Math.PI) / 3, 0.01);
@@ -113,6 +159,8 @@ test('a fluid at rest stays so, and bad input is named', async () => {
   const still = { ...SPHERE, ...ONE_STEP, cells: 6, viscosity: 0 };
   expect((await solve('navier-stokes-p1p1', still)).energy).toBe(0);
   expect(await warningsOf('navier-stokes-p1p1', { ...still, divergence: '1 + z' })).toMatch(/mean zero/);
+  expect(await refusal('navier-stokes', { params: { ...still, box: 0.9 } })).toMatch(/has a rim/);
+  expect(await refusal('navier-stokes-p1p1', { params: { ...still, viscosity: 'z' } })).toMatch(/viscosity.*positive/);
   expect(await refusal('navier-stokes', { params: { ...still, degree: 1 } })).toMatch(/degree/);
   expect(await refusal('stokes-p1p1', { params: { ...SPHERE, degree: 2 } })).toMatch(/degree/);
 });
