@@ -7,6 +7,7 @@ import {
   ALONE,
   expectBetween,
   expectNear,
+  expectOrders,
   expectWithin,
   orderOf,
   refine,
@@ -51,10 +52,7 @@ test('in time, with the default weights, they have the errors of a separate prog
 
 // Degrees 4 and 5 cost more, and are the study `high-degrees` of papers/kelvin-helmholtz.
 test.each([2, 3])('Taylor-Hood of degree %i keeps a steady flow to its order', async (degree) => {
-  const params = { ...SPHERE, ...SMOOTH, ...ONE_STEP, box: 1.3, viscosity: 0.1, degree };
-  const [coarse, fine] = await refine('navier-stokes', params, [5, 8]);
-  expectNear(orderOf(coarse.l2, fine.l2, 8 / 5), degree + 1, 0.4);
-  expectNear(orderOf(coarse.h1, fine.h1, 8 / 5), degree, 0.4);
+  await expectOrders('navier-stokes', { ...SPHERE, ...SMOOTH, ...ONE_STEP, box: 1.3, viscosity: 0.1 }, degree, [5, 8]);
 });
 
 test.each([
