@@ -16,7 +16,7 @@ import { consistentLoad, digits, meanWeights } from './means.js';
 import { isScalar } from './methods.js';
 import { surveyOf } from './survey.js';
 
-const MOST_ITERATIONS = 400;
+const MOST_ITERATIONS = 2000;
 
 /** Solves with one matrix again and again. `balanced` takes the mean out of a load. */
 function inverseOf(
