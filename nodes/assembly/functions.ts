@@ -1,4 +1,5 @@
 /** The tensor algebra and calculus of the form language. */
+import { RoughnessError } from '../../numerics/formula/derivative.js';
 import { add, type Expr, mul, sum, times } from '../../numerics/formula/expression.js';
 import {
   type Call,
@@ -55,7 +56,19 @@ export const isSpatial = (t: Tensor): t is Vector => shapeOf(t).join() === '3';
 const traceOf = (t: Tensor): Tensor =>
   isMatrix(t) ? sum(t.map((row, i) => row[i])) : (t as readonly Tensor[]).map(traceOf);
 
+/** The first argument or, if that needs a derivative which a file does not have, the second. */
+function fallback(call: Call, scope: Scope): Tensor {
+  requireArguments(call, 2);
+  try {
+    return meaning(call.args[0], scope);
+  } catch (error) {
+    if (!(error instanceof RoughnessError)) throw error;
+    return meaning(call.args[1], scope);
+  }
+}
+
 export const ALGEBRA: ReadonlyMap<string, FormFunction> = new Map([
+  ['fallback', fallback],
   [
     'dot',
     ofValues(2, 'vectors or matrices of matching size', ([a, b]) =>

@@ -45,10 +45,13 @@ export const partial = (roots: readonly Expr[], name: string): Expr[] =>
  */
 const awayFromZero = (a: Expr, slope: Expr): Expr => select(equal(a, ZERO), ZERO, slope);
 
+/** A derivative that sampled data do not have. */
+export class RoughnessError extends FormulaError {}
+
 function lookupRule({ lookup, args }: Expr, rates: readonly Expr[]): Expr {
   const { table, entry } = lookup as Lookup;
   if (entry > 3)
-    throw new FormulaError('a shape or data from a file have two derivatives, but this needs a third.');
+    throw new RoughnessError('a shape or data from a file have two derivatives, but this needs a third.');
   const slope = (axis: number): Expr =>
     lookUp(table, entry === 0 ? 1 + axis : secondEntry(entry - 1, axis), args);
   return sum(rates.map((rate, axis) => mul(slope(axis), rate)));
