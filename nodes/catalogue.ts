@@ -53,7 +53,7 @@ import { balanceNode } from './solve/mean-free.js';
 import { splitNode } from './solve/split.js';
 import { solveNode } from './solve/solve.js';
 import { lagrangeNode } from './space/lagrange.js';
-import { pickNode } from './space/pick.js';
+import { joinNode, pickNode } from './space/pick.js';
 import { recoverNode } from './space/recover.js';
 import { carryNode } from './transfer/carry.js';
 import { interpolateNode } from './transfer/interpolate.js';
@@ -72,6 +72,7 @@ export const catalogue: readonly NodeType[] = [
   refineNode,
   lagrangeNode,
   pickNode,
+  joinNode,
   recoverNode,
   interpolateLevelsetNode,
   closestNode,
