@@ -49,6 +49,7 @@ import { infSupNode } from './solve/inf-sup.js';
 import { newtonNode } from './solve/newton.js';
 import { factorizeNode } from './solve/factorize.js';
 import { rotationsNode } from './solve/rotations.js';
+import { eachNode } from './solve/each.js';
 import { balanceNode } from './solve/mean-free.js';
 import { splitNode } from './solve/split.js';
 import { solveNode } from './solve/solve.js';
@@ -98,6 +99,7 @@ export const catalogue: readonly NodeType[] = [
   solveNode,
   rotationsNode,
   infSupNode,
+  eachNode,
   splitNode,
   balanceNode,
   newtonNode,

@@ -5,6 +5,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { run } from '../index.js';
 import { launch, settle, visit } from './fixtures/browser.js';
 import { AWKWARD, axes, sphereInTime, sphereWithModes } from './fixtures/drawings.js';
+import { traced } from './fixtures/graphs.js';
 import { expectBetween, expectNear } from './fixtures/runs.js';
 import { folderWith } from './fixtures/workspace.js';
 
@@ -81,6 +82,39 @@ test("the surface turns, the slider changes the mode, the pointer reads values, 
   expect(await page.locator('img').count()).toBe(0);
   expect(await page.locator('.plot circle').count()).toBe(3);
   expect(await page.locator('.node.computed', { hasText: 'output.draw' }).textContent()).toMatch(/\d m?s$/);
+  expect(incidents).toEqual([]);
+  await page.close();
+});
+
+/** Of the pairs of dark pixels that lie four apart in the middle of the stage: how many are side by side, and how many one above the other. */
+async function darkPairs(page: Page): Promise<[across: number, upright: number]> {
+  const picture = (await page.locator('.stage').screenshot()).toString('base64');
+  return page.evaluate(`(async () => {
+    const bytes = Uint8Array.from(atob('${picture}'), (letter) => letter.charCodeAt(0));
+    const image = await createImageBitmap(new Blob([bytes]));
+    const pen = new OffscreenCanvas(100, 100).getContext('2d');
+    pen.drawImage(image, 50 - (image.width >> 1), 60 - (image.height >> 1));
+    const { data } = pen.getImageData(0, 0, 100, 100);
+    const isDark = (i) => data[4 * i] + data[4 * i + 1] + data[4 * i + 2] < 250;
+    return [4, 400].map((step) => Array.from({ length: 9000 }, (_, i) => isDark(i) && isDark(i + step)).filter(Boolean).length);
+  })()`);
+}
+
+test('streamlines follow the chosen array', async () => {
+  const { p, on } = traced({ cells: 10 });
+  const arrays = { level: '0', east: '[-y, x, 0]', north: '[0, 0, 1]' };
+  const { drawing } = p.add('drawing', 'output.draw', { on, arrays });
+  p.report('Winds', p.add('view', 'output.view', { of: drawing }).figure);
+  const { page, incidents } = await visit(browser, await written(p));
+  const pairsOf = async (name: string): Promise<number[]> => {
+    await page.getByRole('combobox', { name: 'Streamlines' }).selectOption(name);
+    await settle(page);
+    return darkPairs(page);
+  };
+  const [east, north] = [await pairsOf('east'), await pairsOf('north')];
+  expect(east[0]).toBeGreaterThan(2 * east[1] + 100);
+  expect(north[1]).toBeGreaterThan(2 * north[0] + 100);
+  expect(await pairsOf('None')).toEqual([0, 0]);
   expect(incidents).toEqual([]);
   await page.close();
 });

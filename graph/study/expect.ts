@@ -8,9 +8,11 @@ export interface Expectation extends Pick<Check, 'output' | 'of' | 'expected' | 
   readonly accepts: (actual: number, expected: number) => boolean;
 }
 
-const KEYWORDS = new Set(['at', 'within', 'factor', 'atMost', 'atLeast', 'order', 'note']);
+const KEYWORDS = new Set(['at', 'within', 'factor', 'atMost', 'atLeast', 'order', 'orderAtLeast', 'note']);
 
 type Tolerance = Pick<Expectation, 'tolerance' | 'accepts'>;
+
+const AT_LEAST: Tolerance = { tolerance: 'at least', accepts: (actual, limit) => actual >= limit };
 
 function toleranceOf(entry: Item): { value: Tolerance; order: Tolerance } {
   const { within, factor } = entry.value as { within?: number; factor?: number };
@@ -50,10 +52,8 @@ export function expectationsOf(entry: Item): Expectation[] {
       tolerance: 'at most',
       accepts: (actual, limit) => actual <= limit,
     }),
-    ...group(entriesOf(childOf(entry, 'atLeast')), 'value', {
-      tolerance: 'at least',
-      accepts: (actual, limit) => actual >= limit,
-    }),
+    ...group(entriesOf(childOf(entry, 'atLeast')), 'value', AT_LEAST),
+    ...group(entriesOf(childOf(entry, 'orderAtLeast')), 'order', AT_LEAST),
     ...group(entriesOf(childOf(entry, 'order')), 'order', order),
   ];
 }

@@ -119,19 +119,15 @@ describe('on an ellipsoid', () => {
   ];
 
   test.each([
-    ['a formula', ELLIPSOID.levelset, 1e-3],
-    ['an image', image, 0.02],
-    ['a triangle mesh', mesh, 0.1],
+    ['a formula', ELLIPSOID.levelset, 1e-4],
+    ['an image', image, 0.01],
+    ['a triangle mesh', mesh, 0.05],
   ])('from %s', async (_, levelset, share) => {
     const squares = PAIRS.flatMap(([own, known]) => [
       `extend(norm(${own} - ${known})^2)`,
       `extend(norm(${known})^2)`,
     ]);
     const values = await means({ levelset, cells: 10 }, NAMES, [...squares, 'extend(K)', 'extend(K0)']);
-    console.log(
-      _,
-      PAIRS.map((__, i) => Math.sqrt(values[2 * i] / values[2 * i + 1])),
-    );
     PAIRS.forEach((__, i) => expect(Math.sqrt(values[2 * i] / values[2 * i + 1])).toBeLessThan(share));
     expectWithin(values[squares.length], values[squares.length + 1], 0.01);
   });
@@ -149,8 +145,7 @@ describe('on an ellipsoid', () => {
       const { l2 } = await solve(target, { ...params, levelset: ELLIPSOID.levelset });
       for (const levelset of [image, mesh]) {
         const own = (await solve(target, { ...params, levelset })).l2;
-        console.log(target, l2, own);
-        expect(own).toBeLessThan(1.5 * l2);
+          expect(own).toBeLessThan(1.5 * l2);
       }
     },
   );

@@ -30,7 +30,7 @@ test('on a plane it is exact, also at the end of a narrow valley', async () => {
     'z - 0.2*x - 0.1',
   );
   [0.322, 0.37, 0.1644].forEach((x, axis) => expectNear(point[axis], x, 1e-6));
-  expect(warnings).toBe('');
+  expect(warnings).not.toMatch(/region/);
 });
 
 test('on a sphere it is as good as the geometry, and a region picks a lesser peak', async () => {

@@ -34,12 +34,22 @@ function onSphere(viscosity: number, friction: number, R = 1): Record<string, un
   };
 }
 
+/** Its curl alone, with a derived force. */
+const SWIRL = { ...onSphere(0.5, 1), exact: ['-Z*X', 'Z*Y', 'X^2 - Y^2'], force: null, divergence: null };
+
 describe('orders', () => {
+  test.each([
+    [3, [6, 8]],
+    [4, [6, 8]],
+  ])('degree %i', async (degree, cells) => {
+    const [coarse, fine] = await refine(STREAM, { ...SWIRL, degree }, cells);
+    expectBetween(orderOf(coarse.l2, fine.l2, cells[1] / cells[0]), degree + 0.7, degree + 1.9);
+    expectBetween(orderOf(coarse.h1, fine.h1, cells[1] / cells[0]), degree - 0.3, degree + 0.9);
+  });
+
   test.each([
     [1, [8, 16]],
     [2, [6, 10]],
-    [3, [5, 8]],
-    [4, [4, 6]],
   ])('degree %i, with sources and a given force', async (degree, cells) => {
     const [coarse, fine] = await refine(STREAM, { ...onSphere(0.8, 3), degree }, cells);
     const order = (name: string): number => orderOf(coarse[name], fine[name], cells[1] / cells[0]);
@@ -60,14 +70,7 @@ describe('orders', () => {
   });
 
   test("the stream function and the vorticity have order 2, and the velocity's weight sets its order", async () => {
-    const params = {
-      ...onSphere(0.5, 1),
-      exact: ['-Z*X', 'Z*Y', 'X^2 - Y^2'],
-      exactStream: 'X*Y',
-      force: null,
-      divergence: null,
-      rhoVelocityPower: 0,
-    };
+    const params = { ...SWIRL, exactStream: 'X*Y', rhoVelocityPower: 0 };
     const [coarse, fine] = await refine(STREAM, params, [8, 16]);
     for (const name of ['streamL2', 'streamA', 'vorticityL2', 'vorticityA'])
       expectNear(orderOf(coarse[name], fine[name]), 2, 0.25);
