@@ -49,7 +49,7 @@ const LU_CROSSOVER = [0, 2000, 10_000, 100_000, 750_000, 1_000_000];
 /** The same on triangles, for either factorisation. Above the degrees of these lists, multigrid needs too many iterations. */
 const TRIANGLE_CROSSOVER = [0, 5000, 10_000, 20_000, 20_000, 200_000];
 /** The same for the block preconditioner of a saddle point, by the vector's degree. */
-const SADDLE_CROSSOVER = [0, 3000, 8000, 60_000, 300_000, 500_000];
+const SADDLE_CROSSOVER = [0, 3000, 8000, 100_000, 300_000, 500_000];
 /** Beyond this, Gauss-Seidel no longer smooths. */
 const MOST_SKEWNESS = 0.3;
 
