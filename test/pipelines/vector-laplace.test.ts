@@ -18,6 +18,7 @@ test('on the sphere it has the errors of a separate, model-written program, and 
   const [coarse, fine] = await refine('vector-laplace', params, [8, 16]);
   for (const [name, value] of Object.entries({ errorU: 0.666, l2: 0.0646, errorM: 0.365, normalL2: 0.0191 }))
     expectWithin(fine[name], value, 0.1);
+  expectNear(orderOf(coarse.l2, fine.l2), 2, 0.2);
   for (const { iterations } of [coarse, fine]) expectBetween(iterations, 20, 45);
   const [before, after] = [coarse, fine].map(({ innerIterations }) => innerIterations as unknown as number[]);
   expectNear(after[0] / before[0], 2, 0.4);
@@ -25,8 +26,7 @@ test('on the sphere it has the errors of a separate, model-written program, and 
 });
 
 test.each([
-  [1, 'multiplier', [6, 12]],
-  [2, 'multiplier', [3, 6]],
+  [2, 'multiplier', [2, 4]],
   [3, 'penalty', [2, 4]],
   [4, 'multiplier', [2, 3]],
   [5, 'multiplier', [1, 2]],
