@@ -2,10 +2,11 @@
 import type { NodeType } from '../graph/node.js';
 import { fieldSumNode, matrixSumNode, vectorSumNode } from './assembly/combine.js';
 import { matrixNode, vectorNode } from './assembly/nodes.js';
-import { calculateNode } from './estimate/calculate.js';
+import { calculateNode, requireNode } from './estimate/calculate.js';
 import { efficiencyNode } from './estimate/efficiency.js';
 import { flowErrorsNode } from './estimate/flow-errors.js';
 import { errorsNode } from './estimate/errors.js';
+import { extremumNode } from './estimate/extremum.js';
 import { estimateNode } from './estimate/indicators.js';
 import { integrateNode } from './estimate/integrate.js';
 import { markNode } from './estimate/mark.js';
@@ -46,13 +47,18 @@ import { shapeAtNode, shapeNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
 import { conditionNode } from './solve/condition.js';
 import { eigenNode } from './solve/eigen.js';
+import { infSupNode } from './solve/inf-sup.js';
 import { newtonNode } from './solve/newton.js';
 import { factorizeNode } from './solve/factorize.js';
 import { penalizedNode } from './solve/penalized.js';
+import { rotationsNode } from './solve/rotations.js';
+import { eachNode } from './solve/each.js';
+import { balanceNode } from './solve/mean-free.js';
+import { splitNode } from './solve/split.js';
 import { solveNode } from './solve/solve.js';
 import { fieldAtNode, slabSpaceNode } from './space/in-time.js';
 import { lagrangeNode } from './space/lagrange.js';
-import { pickNode } from './space/pick.js';
+import { joinNode, pickNode } from './space/pick.js';
 import { recoverNode } from './space/recover.js';
 import { carryNode } from './transfer/carry.js';
 import { interpolateNode } from './transfer/interpolate.js';
@@ -74,6 +80,7 @@ export const catalogue: readonly NodeType[] = [
   slabSpaceNode,
   fieldAtNode,
   pickNode,
+  joinNode,
   recoverNode,
   interpolateLevelsetNode,
   closestNode,
@@ -99,12 +106,18 @@ export const catalogue: readonly NodeType[] = [
   vectorSumNode,
   solveNode,
   penalizedNode,
+  rotationsNode,
+  infSupNode,
+  eachNode,
+  splitNode,
+  balanceNode,
   newtonNode,
   factorizeNode,
   conditionNode,
   eigenNode,
   integrateNode,
   maximumNode,
+  extremumNode,
   massNode,
   volumeNode,
   errorsNode,
@@ -114,6 +127,7 @@ export const catalogue: readonly NodeType[] = [
   efficiencyNode,
   markNode,
   calculateNode,
+  requireNode,
   slopeNode,
   courseNode,
   drawNode,

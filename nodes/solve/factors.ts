@@ -6,11 +6,15 @@ import { type FactorPlan, factorPinned, planOf, singlePays } from '../../numeric
 import { entryCount } from '../../numerics/sparse/matrix.js';
 import { type Analysis, analyse } from '../../numerics/sparse/multifrontal/analysis.js';
 import type { Factor } from '../../numerics/sparse/multifrontal/factor.js';
+import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
 import type { RowSummary } from '../../numerics/sparse/row-summary.js';
+import type { Inverse } from '../../numerics/sparse/saddle.js';
 import { type Layout, type Matrix, unknownsOf } from '../assembly/layout.js';
 import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
 import { nodesPerCell } from '../space/space.js';
+import { heaviestUnknowns } from './floating.js';
 import { INDEFINITE, type Solver } from './methods.js';
+import { surveyOf } from './survey.js';
 
 const adviceFor = (solver: Solver): string =>
   `, or set "solver" to "${solver === 'lu' ? 'gmres' : 'cg'}-multigrid"`;
@@ -99,6 +103,25 @@ export async function tryFactors<Result>(
       throw new Failure(`the factorisation is too large for the kernels. Lower "cells"${adviceFor(solver)}.`);
     if (!fits) throw tooLarge(held + double.bytes, undefined, adviceFor(solver));
     if (sides === 1) reportIndefinite(context, matrix, factoring);
+  }
+  return undefined;
+}
+
+/** The inverse of a positive definite matrix, or nothing if it is not one. Unless `isExact`, single precision may do. */
+export async function choleskyInverse(
+  context: NodeContext,
+  matrix: Matrix,
+  isExact: boolean,
+): Promise<Inverse | undefined> {
+  const { summary, floating } = await surveyOf(context, matrix);
+  const analysis = await analyse(context, matrix.entries, pointsOf(matrix.trial));
+  const pins = heaviestUnknowns(floating, summary.diagonal);
+  for (const size of singlePays(analysis) && !isExact ? ([4, 8] as const) : ([8] as const)) {
+    const plan = planOf({ ...analysis, sides: 1, size });
+    const bytes = 24 * entryCount(matrix.entries) + plan.bytes;
+    if (bytes > memoryLimit()) throw tooLarge(Math.min(bytes, 2 * memoryLimit()));
+    const factor = await factorPinned(context, { matrix: matrix.entries, summary }, plan, pins);
+    if (factor) return (r) => solveFactored(context, factor, r);
   }
   return undefined;
 }

@@ -5,11 +5,13 @@ import { adaptive } from './adaptive.js';
 import { distance } from './distance.js';
 import { engine } from './engine.js';
 import { files } from './files.js';
+import { flow } from './flow.js';
 import { kernels } from './kernels.js';
 import { methods } from './methods.js';
 import { races } from './races.js';
 import { cached, sizes, threads } from './scaling.js';
 import { time } from './time.js';
+import { vortices } from './vortices.js';
 
 const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>> = {
   races,
@@ -20,6 +22,8 @@ const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>>
   adaptive,
   distance,
   time,
+  vortices,
+  flow,
   files,
   engine,
   kernels,

@@ -4,10 +4,10 @@ import type { Team } from '../../parallel/team.js';
 import type { SparseMatrix } from '../matrix.js';
 import { bindOperator, type Operator, setScales } from '../operator.js';
 import { type RowSummary, summariseRows } from '../row-summary.js';
-import { smoothedAggregation } from './aggregation.js';
 import { type Colours, colourRuns } from './colours.js';
 import { galerkin } from './galerkin.js';
-import { coarseKinds, withinKinds } from './kinds.js';
+import { aggregated, coarseKinds } from './kinds.js';
+import { type Tangents, tangentialTransfer } from './tangential.js';
 import { rowProduct, type Transfer, transposed } from './transfer.js';
 
 export interface Level extends Colours {
@@ -24,17 +24,8 @@ export interface Coarsening {
   readonly linear?: Transfer;
   /** The unknowns of each node, which follow each other. */
   readonly components?: number;
-}
-
-async function aggregated(
-  team: Team,
-  matrix: SparseMatrix,
-  summary: RowSummary,
-  kinds: Int32Array | undefined,
-): Promise<Transfer> {
-  if (kinds === undefined) return smoothedAggregation(team, matrix, summary);
-  const apart = await withinKinds(team, matrix, kinds);
-  return smoothedAggregation(team, apart, await summariseRows(team, apart));
+  /** The unknowns are a tangential vector at these nodes. `linear` is then that of a scalar. */
+  readonly tangents?: Tangents;
 }
 
 const SMALLEST = 8;
@@ -47,9 +38,10 @@ export async function buildHierarchy(
   operator: Operator,
   matrix: SparseMatrix,
   summary: RowSummary,
-  { linear, components = 1 }: Coarsening,
+  { linear, components = 1, tangents: finest }: Coarsening,
 ): Promise<Level[] | undefined> {
   const levels: Level[] = [];
+  let tangents = finest;
   let kinds: Int32Array | undefined =
     components > 1 ? new Int32Array(matrix.rowCount).map((_, i) => i % components) : undefined;
   for (let level = { operator, matrix, summary, sizes: summary.absoluteSums }; ; ) {
@@ -64,13 +56,13 @@ export async function buildHierarchy(
       ...(await colourRuns(team, level.operator)),
       residual: blocks.length === 1 ? blocks[0].output : sharedFloat64(rowCount),
     };
+    if (rowCount <= SMALLEST) return [...levels, own];
+    const given = levels.length === 0 ? linear : undefined;
+    const tangential = tangents && (await tangentialTransfer(team, level.matrix, tangents, given));
     const prolongation =
-      rowCount <= SMALLEST
-        ? undefined
-        : levels.length === 0 && linear
-          ? linear
-          : await aggregated(team, level.matrix, level.summary, kinds);
-    if (prolongation === undefined || prolongation.columnCount === 0) return [...levels, own];
+      tangential?.prolongation ?? given ?? (await aggregated(team, level.matrix, kinds, level.summary));
+    tangents = tangential?.next;
+    if (prolongation.columnCount === 0) return [...levels, own];
     const restriction = await transposed(team, prolongation);
     levels.push({ ...own, prolongation, restriction });
     const coarse = await galerkin(team, level.matrix, prolongation, restriction);
