@@ -11,7 +11,7 @@ const named = (folder: string): string[] => libraryNames(library).filter((name) 
 const SHORTENED: Readonly<Record<string, readonly string[]>> = {
   'examples/turing': ['--set', 'steps=3', '--set', 'end=0.75'],
   'examples/phases': ['--set', 'steps=3', '--set', 'end=0.006'],
-  'examples/source-and-sink': ['--set', 'steps=1', '--set', 'end=0.2', '--set', 'cells=32'],
+  'examples/source-and-sink': ['--set', 'steps=1', '--set', 'end=0.2'],
   'examples/kelvin-helmholtz': ['--set', 'steps=1', '--set', 'end=0.0625', '--set', 'cells=12'],
   'examples/drops': ['--set', 'steps=3', '--set', 'end=0.075'],
 };
