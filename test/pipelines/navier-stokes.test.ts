@@ -52,7 +52,12 @@ test('in time, with the default weights, they have the errors of a separate prog
 
 // Degrees 4 and 5 cost more, and are the study `high-degrees` of papers/kelvin-helmholtz.
 test.each([2, 3])('Taylor-Hood of degree %i keeps a steady flow to its order', async (degree) => {
-  await expectOrders('navier-stokes', { ...SPHERE, ...SMOOTH, ...ONE_STEP, box: 1.3, viscosity: 0.1 }, degree, [5, 8]);
+  await expectOrders(
+    'navier-stokes',
+    { ...SPHERE, ...SMOOTH, ...ONE_STEP, box: 1.3, viscosity: 0.1 },
+    degree,
+    [5, 8],
+  );
 });
 
 test.each([
@@ -61,7 +66,8 @@ test.each([
 ])('%s has order %i in time', async (scheme, order) => {
   const params = { ...TURNING, force: ['z*cos(2*t)', 0, 'x*y'], viscosity: 0.1, cells: 5, end: 0.5, scheme };
   const values: number[][] = [];
-  for (const steps of [3, 6, 12]) values.push(numbers((await solve('navier-stokes-p1p1', { ...params, steps })).values));
+  for (const steps of [3, 6, 12])
+    values.push(numbers((await solve('navier-stokes-p1p1', { ...params, steps })).values));
   const gap = (i: number): number => Math.hypot(...values[i].map((value, j) => value - values[i + 1][j]));
   expectNear(orderOf(gap(0), gap(1)), order, 0.3);
 });
@@ -158,7 +164,9 @@ test('a fluid at rest stays so, and bad input is named', async () => {
   expect((await solve('navier-stokes-p1p1', still)).energy).toBe(0);
   expect(await warningsOf('navier-stokes-p1p1', { ...still, divergence: '1 + z' })).toMatch(/mean zero/);
   expect(await refusal('navier-stokes', { params: { ...still, box: 0.9 } })).toMatch(/has a rim/);
-  expect(await refusal('navier-stokes-p1p1', { params: { ...still, viscosity: 'z' } })).toMatch(/viscosity.*positive/);
+  expect(await refusal('navier-stokes-p1p1', { params: { ...still, viscosity: 'z' } })).toMatch(
+    /viscosity.*positive/,
+  );
   expect(await refusal('navier-stokes', { params: { ...still, degree: 1 } })).toMatch(/degree/);
   expect(await refusal('stokes-p1p1', { params: { ...SPHERE, degree: 2 } })).toMatch(/degree/);
 });
