@@ -145,7 +145,7 @@ describe('on an ellipsoid', () => {
       const { l2 } = await solve(target, { ...params, levelset: ELLIPSOID.levelset });
       for (const levelset of [image, mesh]) {
         const own = (await solve(target, { ...params, levelset })).l2;
-          expect(own).toBeLessThan(1.5 * l2);
+        expect(own).toBeLessThan(1.5 * l2);
       }
     },
   );
