@@ -254,7 +254,10 @@ export class Scopes {
     const speed = (): Expr => neg(div(partial([levelset], TIME.name)[0], norm(gradientOf(levelset))));
     const exact = this.scope(
       [...normalNames(() => normal, exactGradients), ['speed', speed], ...discrete],
-      [...calculus(exactGradients, () => normal), ['ddt', timeDerivative((roots) => partial(roots, TIME.name))]],
+      [
+        ...calculus(exactGradients, () => normal),
+        ['ddt', timeDerivative((roots) => partial(roots, TIME.name))],
+      ],
     );
     const value = meaning(call.args[0], exact);
     const extended = atPoint(merged(entries(value)), this.foot(levelset, call.args.at(1), scope, measure));
