@@ -12,6 +12,7 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//] } },
     // Code that V8 has compiled for one file then serves the next.
     isolate: false,
+    tags: [{ name: 'long', description: 'Reproductions that only `npm run test:long` runs.' }],
     testTimeout: 240_000,
     hookTimeout: 240_000,
     maxWorkers: 2,

@@ -73,7 +73,9 @@ describe.each(STABILISATIONS)('with %s', (stabilization) => {
   });
 });
 
-test('at degree 2 with jumps of weight 10, the orders lie between the optimal ones and 4', async () => {
+test('at degree 2 with jumps of weight 10, the orders lie between the optimal ones and 4', {
+  tags: ['long'],
+}, async () => {
   const [coarse, fine] = await refine(UNIFORM, { ...problem(1), stabilization: 'gradient-jump' }, [32, 64]);
   expectBetween(orderOf(coarse.l2, fine.l2), 2.7, 4);
   expectBetween(orderOf(coarse.h1, fine.h1), 1.7, 4);
@@ -105,13 +107,13 @@ describe('adaptive runs with λ = 0.4', () => {
     for (const index of ['cornerIndex', 'faceIndex']) expect(slopeOf(history, index, 5000)).toBeLessThan(0.2);
   });
 
-  test('stay optimal with the poles off the lattice', async () => {
+  test('stay optimal with the poles off the lattice', { tags: ['long'] }, async () => {
     const history = await offLattice('adaptive-cubes', { ...start, halveTwice: true, maxDofs: 25_000 });
     expectNear(slopeOf(history, 'h1', 1000), -0.5, 0.1);
     expectNear(slopeOf(history, 'l2', 1000), -1, 0.2);
   });
 
-  test("with the paper's jump weight have the optimal slope of h1", async () => {
+  test("with the paper's jump weight have the optimal slope of h1", { tags: ['long'] }, async () => {
     const { history } = await adapt('adaptive-cubes', {
       ...start,
       stabilization: 'gradient-jump',
@@ -124,7 +126,7 @@ describe('adaptive runs with λ = 0.4', () => {
   test.each([
     ['normal-derivative', 10],
     ['gradient-jump', 0.1],
-  ])('of degree 2 are nearly optimal: %s, weight %f', async (stabilization, rho) => {
+  ])('of degree 2 are nearly optimal: %s, weight %f', { tags: ['long'] }, async (stabilization, rho) => {
     const { history } = await adapt('adaptive-cubes', {
       ...start,
       degree: 2,

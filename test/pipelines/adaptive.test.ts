@@ -84,7 +84,7 @@ describe("the paper's adaptive runs, with λ = 0.6", () => {
   });
 });
 
-test('the slopes stay optimal with the poles off the lattice', async () => {
+test('the slopes stay optimal with the poles off the lattice', { tags: ['long'] }, async () => {
   const history = await offLattice('adaptive', { ...singularProblem(0.6, 1), maxDofs: 40_000 });
   expectNear(slopeOf(history, 'h1', 1000), -0.5, 0.1);
   expectNear(slopeOf(history, 'l2', 1000), -1, 0.2);

@@ -259,7 +259,7 @@ describe('bad input', () => {
     const warnings = await warningsOf(NAME, {
       ...translating(1),
       velocity: [1, 0, 0],
-      diffusion: -0.01,
+      diffusion: '0.01*z',
       cells: 8,
       steps: 1,
     });
