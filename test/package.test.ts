@@ -45,7 +45,7 @@ function expectWorking(project: string): void {
   );
 }
 
-test('installed from a git URL, the command and the import work', () => {
+test('installed from a git URL, the command and the import work', { tags: ['long'] }, () => {
   expectWorking(install(`git+file://${freshRepository()}`));
 });
 

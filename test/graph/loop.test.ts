@@ -229,7 +229,7 @@ const ADAPTIVE = {
   },
 };
 
-test('a killed run goes on from its cache, and ends with the same bits', async () => {
+test('a killed run goes on from its cache, and ends with the same bits', { tags: ['long'] }, async () => {
   const folder = folderWith(ADAPTIVE);
   const child = spawn(process.execPath, [COMMAND, 'run', 'case.json', '--cache', 'cache', '--out', 'a'], {
     cwd: folder,

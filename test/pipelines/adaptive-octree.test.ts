@@ -93,19 +93,24 @@ describe('adaptive runs with λ = 0.4', () => {
     ['normal-derivative', 10],
     // With the paper's weight of 10 the slope of l2 is -0.64 up to 90,000 unknowns.
     ['gradient-jump', 1],
-  ])('of degree 1 are optimal and efficient: %s, weight %f', async (stabilization, rho) => {
-    const { history } = await adapt('adaptive-cubes', {
-      ...start,
-      stabilization,
-      rho,
-      efficiency: true,
-      maxDofs: 40_000,
-    });
-    expectNear(slopeOf(history, 'h1', 1000), -0.5, 0.1);
-    expectNear(slopeOf(history, 'l2', 1000), -1, 0.2);
-    expect(spreadOf(history.slice(-8).map(({ estimate, h1 }) => estimate / h1))).toBeLessThan(3);
-    for (const index of ['cornerIndex', 'faceIndex']) expect(slopeOf(history, index, 5000)).toBeLessThan(0.2);
-  });
+  ])(
+    'of degree 1 are optimal and efficient: %s, weight %f',
+    { tags: ['long'] },
+    async (stabilization, rho) => {
+      const { history } = await adapt('adaptive-cubes', {
+        ...start,
+        stabilization,
+        rho,
+        efficiency: true,
+        maxDofs: 40_000,
+      });
+      expectNear(slopeOf(history, 'h1', 1000), -0.5, 0.1);
+      expectNear(slopeOf(history, 'l2', 1000), -1, 0.2);
+      expect(spreadOf(history.slice(-8).map(({ estimate, h1 }) => estimate / h1))).toBeLessThan(3);
+      for (const index of ['cornerIndex', 'faceIndex'])
+        expect(slopeOf(history, index, 5000)).toBeLessThan(0.2);
+    },
+  );
 
   test('stay optimal with the poles off the lattice', { tags: ['long'] }, async () => {
     const history = await offLattice('adaptive-cubes', { ...start, halveTwice: true, maxDofs: 25_000 });

@@ -135,7 +135,9 @@ describe.each(['adaptive', 'adaptive-cubes'])('%s', (name) => {
     expect(outputs.values).toEqual([expect.closeTo(7, 5), expect.closeTo(1, 5)]);
   });
 
-  test("finds a source that is far narrower than the cells, and gives Green's function", async () => {
+  test("finds a source that is far narrower than the cells, and gives Green's function", {
+    tags: ['long'],
+  }, async () => {
     const source = 'exp(-1e6*((x - 0.6)^2 + y^2 + (z - 0.8)^2)) * 1e6/pi';
     const { values, estimateSlope } = await adapt(name, {
       ...SPHERE,
@@ -168,7 +170,7 @@ describe.each(['adaptive', 'adaptive-cubes'])('%s', (name) => {
     expect(values).toEqual([expect.closeTo(1, 6), expect.closeTo(0, 6)]);
   });
 
-  test('finds a second, lower peak of the source', async () => {
+  test('finds a second, lower peak of the source', { tags: ['long'] }, async () => {
     const source =
       '1e6*(exp(-1e6*((x - 0.6)^2 + y^2 + (z - 0.8)^2)) + 0.5*exp(-1e6*((x + 0.6)^2 + y^2 + (z + 0.8)^2)))';
     // Both are a quarter turn from the probe, so the ratio of the solutions is that of the sources.
@@ -204,7 +206,9 @@ describe.each(['adaptive', 'adaptive-cubes'])('%s', (name) => {
     ).toBeLessThan(0.1);
   });
 
-  test('says so if it stops short of its goal, or meets a solution that no mesh can resolve', async () => {
+  test('says so if it stops short of its goal, or meets a solution that no mesh can resolve', {
+    tags: ['long'],
+  }, async () => {
     expect(await warningsOf(name, { ...SPHERE, source: 'x', tolerance: 1e-4, maxDofs: 1000 })).toMatch(
       /reached "maxDofs" before/,
     );

@@ -127,12 +127,12 @@ test.each([
   ['(x - z^2)^2 + y^2 + z^2 - 1', 13.608349674409],
   ['x^2 + (y/0.5)^2 + (z/0.33)^2 - 1', 4.382673125357],
   [STEP_90, 16.834229384648],
-])('%s has its area on cubes, and on graded tetrahedra', async (levelset, area) => {
+])('%s has its area on cubes, and on graded tetrahedra', { tags: ['long'] }, async (levelset, area) => {
   expectWithin((await solve('laplace-beltrami-cubes', { levelset, cells: 32 })).area, area, 1e-4);
   expectWithin((await solve('adaptive', { levelset, cells: 12, degree: 3, maxDofs: 1 })).area, area, 1e-4);
 });
 
-test("the surface of deal.II's step-90 has its area on uniform tetrahedra", async () => {
+test("the surface of deal.II's step-90 has its area on uniform tetrahedra", { tags: ['long'] }, async () => {
   expectWithin(
     (await solve('surface', { levelset: STEP_90, cells: 96, degree: 4 })).area,
     16.834229384648,

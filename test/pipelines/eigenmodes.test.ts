@@ -49,7 +49,9 @@ test.each([
   },
 );
 
-test('a hundred modes are complete, and orthonormal by the addition theorem', async () => {
+test('a hundred modes are complete, and orthonormal by the addition theorem', {
+  tags: ['long'],
+}, async () => {
   const spectrum = await spectrumOf({
     ...SPHERE,
     cells: 14,
@@ -118,15 +120,19 @@ test.each([
   [1e-6, 'auto'],
   [1e6, 'auto'],
   [1, 'cg-multigrid'],
-])('size %d with the solver %s gives the same modes, with the same signs', async (size, solver) => {
-  const [unit, other] = [await spectrumOf(ellipsoid(1)), await spectrumOf({ ...ellipsoid(size), solver })];
-  expectSpectrum(
-    other,
-    unit.eigenvalues.map((value) => value / size ** 2),
-    1e-8,
-  );
-  unit.values[0].forEach((value, i) => expectNear(size * other.values[0][i], value, 1e-6));
-});
+])(
+  'size %d with the solver %s gives the same modes, with the same signs',
+  { tags: ['long'] },
+  async (size, solver) => {
+    const [unit, other] = [await spectrumOf(ellipsoid(1)), await spectrumOf({ ...ellipsoid(size), solver })];
+    expectSpectrum(
+      other,
+      unit.eigenvalues.map((value) => value / size ** 2),
+      1e-8,
+    );
+    unit.values[0].forEach((value, i) => expectNear(size * other.values[0][i], value, 1e-6));
+  },
+);
 
 test('one thread and two give the same bits', async () => {
   const params = { ...ellipsoid(1), cells: 28, count: 12 };

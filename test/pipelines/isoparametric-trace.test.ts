@@ -101,13 +101,17 @@ describe('at degree 1', () => {
 test.each([
   [1, [71, 118]],
   [2, [130, 181]],
-])('conjugate gradients at degree %i take about the published steps', async (degree, counts) => {
-  const levels = await refine(NAME, { ...TORUS_PROBLEM, degree, solver: 'cg-jacobi' }, [16, 32, 64]);
-  counts.forEach((count, level) => {
-    expectFactor(levels[level].iterations, count, 3);
-    expectBetween(levels[level + 1].iterations / levels[level].iterations, 1, 2.3);
-  });
-});
+])(
+  'conjugate gradients at degree %i take about the published steps',
+  { tags: ['long'] },
+  async (degree, counts) => {
+    const levels = await refine(NAME, { ...TORUS_PROBLEM, degree, solver: 'cg-jacobi' }, [16, 32, 64]);
+    counts.forEach((count, level) => {
+      expectFactor(levels[level].iterations, count, 3);
+      expectBetween(levels[level + 1].iterations / levels[level].iterations, 1, 2.3);
+    });
+  },
+);
 
 test.each(['cholesky', 'cg-jacobi', 'cg-sgs'] as const)(
   '%s gives a solution of mean zero',

@@ -16,7 +16,7 @@ const SHORTENED: Readonly<Record<string, readonly string[]>> = {
   'examples/drops': ['--set', 'steps=3', '--set', 'end=0.075'],
 };
 
-test.each(named('examples/'))('%s runs without a warning', (name) => {
+test.each(named('examples/'))('%s runs without a warning', { tags: ['long'] }, (name) => {
   const { status, stderr } = tracefem([
     'run',
     name,
@@ -37,7 +37,7 @@ test('a copy of an example brings its file along', () => {
   );
 });
 
-test.each(named('papers/'))('%s has no mistake', (name) => {
+test.each([...named('examples/'), ...named('papers/')])('%s has no mistake', (name) => {
   expect(tracefem(['check', name])).toMatchObject({ status: 0, stderr: '' });
 });
 

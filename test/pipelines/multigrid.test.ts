@@ -42,6 +42,7 @@ test('nor does it depend on where the surface cuts', async () => {
 
 test.each(['adaptive', 'adaptive-cubes'])(
   'on the meshes of %s it stays small, and a warm start lowers it',
+  { tags: ['long'] },
   async (name) => {
     const problem = { ...singularProblem(0.4, 1), solver: 'cg-multigrid', maxDofs: 15_000 };
     const totals: number[] = [];

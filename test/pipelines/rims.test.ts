@@ -55,11 +55,15 @@ describe('the hemisphere', () => {
     expectBetween(orderOf(coarse.h1, fine.h1), degree - 0.5, degree + 0.5 + bonus);
   });
 
-  test.each(['adaptive', 'adaptive-cubes'])('has the optimal slopes with %s', async (name) => {
-    const { history } = await adapt(name, { ...problem, maxDofs: 15_000 });
-    expectNear(slopeOf(history, 'h1', 2000), -0.5, 0.08);
-    expectNear(slopeOf(history, 'l2', 2000), -1, 0.15);
-  });
+  test.each(['adaptive', 'adaptive-cubes'])(
+    'has the optimal slopes with %s',
+    { tags: ['long'] },
+    async (name) => {
+      const { history } = await adapt(name, { ...problem, maxDofs: 15_000 });
+      expectNear(slopeOf(history, 'h1', 2000), -0.5, 0.08);
+      expectNear(slopeOf(history, 'l2', 2000), -1, 0.15);
+    },
+  );
 });
 
 describe('where the surface meets the wall at a slant', () => {
