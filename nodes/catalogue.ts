@@ -57,6 +57,9 @@ import { balanceNode } from './solve/mean-free.js';
 import { splitNode } from './solve/split.js';
 import { solveNode } from './solve/solve.js';
 import { fieldAtNode, slabSpaceNode } from './space/in-time.js';
+import { conditionsNode } from './mesh/conditions.js';
+import { fixMatrixNode, fixVectorNode } from './solve/fixed.js';
+import { piolaNode, discontinuousNode, edgesNode } from './space/hybrid.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { joinNode, pickNode } from './space/pick.js';
 import { recoverNode } from './space/recover.js';
@@ -76,7 +79,11 @@ export const catalogue: readonly NodeType[] = [
   curveNode,
   surfaceNode,
   refineNode,
+  conditionsNode,
   lagrangeNode,
+  discontinuousNode,
+  piolaNode,
+  edgesNode,
   slabSpaceNode,
   fieldAtNode,
   pickNode,
@@ -112,6 +119,8 @@ export const catalogue: readonly NodeType[] = [
   splitNode,
   balanceNode,
   newtonNode,
+  fixMatrixNode,
+  fixVectorNode,
   factorizeNode,
   conditionNode,
   eigenNode,

@@ -4,10 +4,12 @@ import type { FileContent, FileSet } from '../graph/study/files.js';
 import type { Matrix, Vector } from './assembly/layout.js';
 import type { Geometry, Slab } from './geometry/geometry.js';
 import type { Sketch } from './mesh/budget.js';
+import type { Piecewise } from './mesh/conditions.js';
 import type { Mesh } from './mesh/mesh.js';
 import type { Drawing } from './output/drawing.js';
 import type { Peak } from './shape/peaks.js';
 import type { Shape } from './shape/shape.js';
+import type { Fixed } from './solve/fixed.js';
 import type { KeptJacobian } from './solve/newton.js';
 import type { KeptFactor } from './solve/reuse.js';
 import type { Rotations } from './solve/rotations.js';
@@ -39,6 +41,8 @@ export interface Ports {
   readonly vector: Vector;
   readonly factor: KeptFactor;
   readonly rotations: Rotations;
+  readonly piecewise: Piecewise;
+  readonly fixed: Fixed;
   readonly jacobian: KeptJacobian;
   /** For each unknown, the part of the surface on which it is fixed only up to a constant, or -1. Empty if there is none. */
   readonly parts: Int32Array;

@@ -50,10 +50,11 @@ export class DefinitionTable {
     return Object.fromEntries(entries);
   }
 
-  /** Whether a value depends on time: a formula that uses t, a series of files, or a list that holds one of these. */
+  /** Whether a value depends on time: a formula that uses t, a series of files, or a list that holds one of these, also as an entry of an object. */
   varies(value: unknown): boolean {
     if (Array.isArray(value)) return value.some((entry) => this.varies(entry));
-    if (typeof value !== 'string') return isRecord(value) && 'files' in value;
+    if (typeof value !== 'string')
+      return isRecord(value) && ('files' in value || this.varies(Object.values(value).filter(Array.isArray)));
     return [value, ...Object.values(this.usedBy([value]))].some(
       (text) => typeof text === 'string' && text.match(NAME)?.includes('t'),
     );

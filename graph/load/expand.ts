@@ -81,7 +81,8 @@ export class Expander {
   }
 
   private subject(item: Item): Item | undefined {
-    if (typeof item.value === 'string' && item.value.startsWith('$')) return this.expand(item);
+    const isNested = Object.keys(CHOICE_KEYS).some((kind) => childOf(item, kind));
+    if (isNested || (typeof item.value === 'string' && item.value.startsWith('$'))) return this.expand(item);
     this.problems.add(
       item.place,
       `a choice is made by a parameter, such as "$degree", not by ${quote(item.value)}.`,

@@ -9,7 +9,7 @@ import { type Geometry, isSlab } from '../geometry/geometry.js';
 import { MEASURES } from '../geometry/measures.js';
 import { type Colouring, colour, itemsOf, loopByColour } from '../mesh/colouring.js';
 import type { Pairs } from '../mesh/faces.js';
-import { blockDegrees, constrain } from './constraints.js';
+import { constrain, type Run, runsOf } from './constraints.js';
 import { matrixAccumulator, mirror, vectorAccumulator } from './elements.js';
 import { FormReader, type FormText } from './form.js';
 import { compileForm, type FormIntegral, type Quadrature } from './integral.js';
@@ -25,8 +25,8 @@ interface Pass {
   readonly colouring: Colouring;
   readonly integrals: readonly FormIntegral[];
   readonly rows: IndexLists;
-  /** The degrees of the blocks of a cell's rows, and of its columns. */
-  readonly degrees: readonly (readonly number[])[];
+  /** Of a cell's rows, and of its columns. */
+  readonly runs: readonly (readonly Run[])[];
 }
 
 type Target =
@@ -70,7 +70,14 @@ const assemblyTask = defineTask('assemble', ({ pass, target }: { pass: Pass; tar
         accumulate(addressOf(elements) + 8 * entries * (first - from), first),
       );
   };
-  const hanging = geometry.mesh.cubes && { codes: geometry.mesh.cubes.hanging, pairs: facets?.cells };
+  const [sides, isPlain] = [facets ? 2 : 1, pass.runs.every(({ length }) => length === 0)];
+  const constrainItem = (item: number, at: number): void => {
+    for (let side = 0; side < sides; side++) {
+      const cell = facets ? facets.cells[2 * item + side] : item;
+      constrain(pass.runs[0], cell, elements, at + (side * entries) / 2, columns, columns, 1);
+      constrain(pass.runs[1], cell, elements, at + (side * columns) / 2, 1, rows.size, columns);
+    }
+  };
   const adder =
     'matrix' in target ? new DenseAdder(target.matrix, rows, target.columns, groupSize) : undefined;
 
@@ -83,10 +90,7 @@ const assemblyTask = defineTask('assemble', ({ pass, target }: { pass: Pass; tar
         integrate(symmetric, from, to);
         if (symmetric.length > 0) mirror(elements, to - from, columns);
         integrate(others, from, to);
-        for (let item = from; hanging && item < to; item++) {
-          constrain(hanging, pass.degrees[0], item, elements, (item - from) * entries, columns, columns, 1);
-          constrain(hanging, pass.degrees[1], item, elements, (item - from) * entries, 1, rows.size, columns);
-        }
+        for (let item = from; !isPlain && item < to; item++) constrainItem(item, (item - from) * entries);
         if ('vector' in target) addVectors(target.vector, rows, elements, from, to);
         else adder?.add(from, to, elements);
       }
@@ -118,7 +122,7 @@ async function passesOf(
       colouring: await colour(team, context.on.mesh, facets?.cells),
       integrals,
       rows: unknownLists(context.test, facets?.cells),
-      degrees: [context.test, context.trial ?? {}].map(blockDegrees),
+      runs: [context.test, context.trial ?? {}].map(runsOf),
     });
   }
   return passes;

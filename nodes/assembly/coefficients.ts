@@ -1,10 +1,24 @@
 /** The formulas that a form is given, and the pipeline's variables in them. */
 import { SettingError } from '../../graph/errors.js';
-import { type Expr, substitute, variable } from '../../numerics/formula/expression.js';
+import {
+  constant,
+  type Expr,
+  equal,
+  select,
+  substitute,
+  variable,
+} from '../../numerics/formula/expression.js';
 import { type Definitions, TIME } from '../../numerics/formula/formula.js';
-import { type Call, meaning, requireArguments, type Scope } from '../../numerics/formula/meaning.js';
+import {
+  type Call,
+  meaning,
+  pairwise,
+  requireArguments,
+  type Scope,
+} from '../../numerics/formula/meaning.js';
 import { FormulaError } from '../../numerics/formula/syntax.js';
 import { entries, mapEntries, type Tensor } from '../../numerics/formula/tensor.js';
+import type { Piecewise } from '../mesh/conditions.js';
 import { type Data, readData } from '../shape/from-file.js';
 
 export class Coefficients {
@@ -16,7 +30,7 @@ export class Coefficients {
   constructor(private readonly definitions: Definitions) {}
 
   /** What the name of a formula, or of a list of formulas, stands for. */
-  read(name: string, value: Data | readonly Data[]): () => Tensor {
+  read(name: string, value: Data | readonly Data[], definitions = this.definitions): () => Tensor {
     let used: string | undefined;
     const bind = (own: string, index: number): Expr => {
       used = own;
@@ -25,7 +39,7 @@ export class Coefficients {
     };
     const parts = [value]
       .flat()
-      .map((data) => readData(data, this.definitions, ['with', name], { time: TIME, variable: bind }));
+      .map((data) => readData(data, definitions, ['with', name], { time: TIME, variable: bind }));
     return () => {
       if (used !== undefined && this.depth === 0)
         throw new SettingError(
@@ -34,6 +48,17 @@ export class Coefficients {
         );
       return Array.isArray(value) ? parts : parts[0];
     };
+  }
+
+  /** The same for one that has a piece for each part of the rim. The result takes the part's number. */
+  readPieces(name: string, { pieces, definitions }: Piecewise): (part: Expr) => Tensor {
+    const readers = pieces.map((piece) => this.read(name, piece, definitions));
+    return (part) =>
+      readers
+        .map((read) => read())
+        .reduce((others, piece, i) =>
+          pairwise(piece, others, 0, (a, b) => select(equal(part, constant(i)), a, b)),
+        );
   }
 
   /** given(a, u) is `a` with the entries of u for the variables. */

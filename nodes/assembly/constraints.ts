@@ -1,37 +1,49 @@
-/** Brings element vectors and matrices from the nodes of cubes to the unknowns that these hang on. */
+/** Brings element vectors and matrices from their scalar blocks to the unknowns: those that nodes hang on, or oriented ones. */
 import { constraintOf, distributeHanging } from '../mesh/hanging.js';
+import { type Orientation, orientationOf, toUnknowns } from '../space/orientation.js';
+import { cellNodeCountOf } from '../space/space.js';
 import type { Layout } from './layout.js';
 
-/** The degree of each scalar block of a cell's unknowns. */
-export const blockDegrees = (layout: Layout): number[] =>
-  Object.values(layout).flatMap(({ degree, components }) => Array.from({ length: components }, () => degree));
+/** A run of a cell's unknowns, from `offset` on, that needs such a change. */
+export type Run = { readonly offset: number } & (
+  | { readonly orientation: Orientation }
+  | { readonly degree: number; readonly codes: Uint16Array }
+);
 
-export interface Hanging {
-  readonly codes: Uint16Array;
-  /** The two cells of each item, if the items are facets. */
-  readonly pairs: Int32Array | undefined;
+export function runsOf(layout: Layout): Run[] {
+  let end = 0;
+  return Object.values(layout).flatMap((space): Run[] => {
+    const [{ degree, components, mesh }, size, offset] = [space, cellNodeCountOf(space), end];
+    end += components * size;
+    const [orientation, codes] = [orientationOf(space), mesh.cubes?.hanging];
+    if (orientation) return [{ offset, orientation }];
+    return codes
+      ? Array.from({ length: components }, (_, c) => ({ offset: offset + c * size, degree, codes }))
+      : [];
+  });
 }
 
 /**
- * Along one direction of an item's element, which starts at `at`. Neighbours in that direction are
+ * Along one direction of a cell's part of an element, which starts at `at`. Neighbours in that direction are
  * `stride` apart, and there are `lines` of them, `gap` apart.
  */
 export function constrain(
-  { codes, pairs }: Hanging,
-  degrees: readonly number[],
-  item: number,
+  runs: readonly Run[],
+  cell: number,
   elements: Float64Array,
   at: number,
   stride: number,
   lines: number,
   gap: number,
 ): void {
-  for (let side = 0, start = at; side < (pairs ? 2 : 1); side++) {
-    const code = codes[pairs ? pairs[2 * item + side] : item];
-    for (const degree of degrees) {
-      for (let line = 0; code > 0 && line < lines; line++)
-        distributeHanging(constraintOf(degree, code), elements, start + line * gap, stride);
-      start += stride * (degree + 1) ** 3;
+  for (const run of runs) {
+    const start = at + stride * run.offset;
+    if ('orientation' in run) {
+      for (let line = 0; line < lines; line++)
+        toUnknowns(run.orientation, cell, elements, start + line * gap, stride);
+    } else {
+      for (let line = 0, code = run.codes[cell]; code > 0 && line < lines; line++)
+        distributeHanging(constraintOf(run.degree, code), elements, start + line * gap, stride);
     }
   }
 }

@@ -10,7 +10,7 @@ import { degreeOf, isSlab } from '../geometry/geometry.js';
 import { MEASURES, type MeasureName } from '../geometry/measures.js';
 import { blaming } from '../shape/shape.js';
 import { type BatchPlan, planBatch } from '../space/batch-plan.js';
-import { elementSize } from '../space/element.js';
+import { sizeOf } from '../space/element.js';
 import { type InTime, orderOf, type Slot } from '../space/symbols.js';
 import type { FormReader } from './form.js';
 import { sameSpaces } from './layout.js';
@@ -157,7 +157,7 @@ export function compileForm(
   const { plan, tableOf } = blaming(['form'], () => planBatch(symbols, outputs, [...slots.keys()]));
   const basisOf = (name: string): Basis => ({
     offset: offsetOf(name),
-    size: elementSize(slots.get(name)?.degree ?? NaN, symbols.corners),
+    size: sizeOf(slots.get(name) as Slot, symbols.corners),
     table: tableOf(name),
     inTime: symbols.meaningOf(name)?.inTime,
   });

@@ -34,6 +34,7 @@ export function sameSpaces(a: Layout, b: Layout): boolean {
   const same = (space: Space, other: Space): boolean =>
     space.degree === other.degree &&
     space.components === other.components &&
+    space.family === other.family &&
     sameMesh(space.mesh, other.mesh);
   return these.length === those.length && these.every((space, i) => same(space, those[i]));
 }

@@ -13,7 +13,7 @@ import { describePoint } from '../shape/shape.js';
 import { Batch, type Domain } from '../space/batch.js';
 import { XI } from '../space/columns.js';
 import type { Integral } from './integral.js';
-import { type Context, isField, timeOf } from './scope.js';
+import { type Context, isField, isPiecewise, timeOf } from './scope.js';
 
 class NotFinite extends Error {
   /** The point on the undeformed mesh, then the vertices of its cell. */
@@ -81,9 +81,12 @@ export async function explainingGaps<T>(context: Context, assembly: () => Promis
     const bindings = { time: constant(timeOf(context)), variable: () => ONE };
     for (const point of error.points) {
       for (const [name, value] of Object.entries(context.with ?? {})) {
-        const expressions = isField(value)
-          ? []
-          : [value].flat().map((formula) => readData(formula, context.definitions, ['with', name], bindings));
+        const [formulas, { definitions }] = isPiecewise(value)
+          ? [value.pieces.flat(), value]
+          : [isField(value) ? [] : [value].flat(), context];
+        const expressions = formulas.map((formula) =>
+          readData(formula, definitions, ['with', name], bindings),
+        );
         const [bad] = evaluate(expressions, (axis) => point[COORDINATES.indexOf(axis)]).filter(
           (result) => !Number.isFinite(result),
         );
@@ -91,7 +94,7 @@ export async function explainingGaps<T>(context: Context, assembly: () => Promis
         const what = Number.isNaN(bad) ? 'not a number' : 'infinite';
         throw new SettingError(
           ['with', name],
-          `${isFile(value) ? 'the image does not reach the surface' : `the formula is ${what}`} near ${near}. It needs a value on the whole surface.`,
+          `${formulas.some(isFile) ? 'the image does not reach the surface' : `the formula is ${what}`} near ${near}. It needs a value on the whole surface.`,
         );
       }
     }

@@ -1,16 +1,6 @@
 /** What the names in a form mean. */
 import { partial } from '../../numerics/formula/derivative.js';
-import {
-  add,
-  div,
-  type Expr,
-  mul,
-  neg,
-  sub,
-  sum,
-  times,
-  variable,
-} from '../../numerics/formula/expression.js';
+import { add, div, type Expr, mul, neg, sum, variable } from '../../numerics/formula/expression.js';
 import {
   BUILT_IN_NAMES,
   COORDINATES,
@@ -19,13 +9,7 @@ import {
   POSITION,
   TIME,
 } from '../../numerics/formula/formula.js';
-import {
-  type Call,
-  meaning,
-  pairwise,
-  requireArguments,
-  type Scope,
-} from '../../numerics/formula/meaning.js';
+import { type Call, meaning, requireArguments, type Scope } from '../../numerics/formula/meaning.js';
 import { merged } from '../../numerics/formula/steps.js';
 import { FormulaError, parse, type Syntax } from '../../numerics/formula/syntax.js';
 import {
@@ -34,7 +18,6 @@ import {
   entries,
   IDENTITY,
   mapEntries,
-  multiply,
   norm,
   type Tensor,
   tangential,
@@ -42,20 +25,26 @@ import {
   type Vector,
 } from '../../numerics/formula/tensor.js';
 import type { Chart } from '../geometry/frame.js';
-import type { Geometry } from '../geometry/geometry.js';
+import { type Geometry, isFitted } from '../geometry/geometry.js';
 import { MEASURES, type MeasureName } from '../geometry/measures.js';
+import type { Piecewise } from '../mesh/conditions.js';
 import type { Data } from '../shape/from-file.js';
 import { blaming, levelsetOf, type Shape } from '../shape/shape.js';
-import { cellNodeCountOf, type Field, isList, type Space } from '../space/space.js';
+import { traitsOf } from '../space/family.js';
+import { cellNodeCountOf, elementOf, type Field, isList, type Space } from '../space/space.js';
 import { atPoint, footInBox, footPoint } from '../transfer/extension.js';
 import { Coefficients } from './coefficients.js';
 import { ALGEBRA, calculus, isSpatial } from './functions.js';
 import { cellSizeOf, type Layout } from './layout.js';
+import { type Name, ON_EDGES, refuse, Sides } from './sides.js';
 
-export type Coefficient = Data | readonly Data[] | Field;
+export type Coefficient = Data | readonly Data[] | Field | Piecewise;
 
 export const isField = (coefficient: Coefficient): coefficient is Field =>
   typeof coefficient === 'object' && 'space' in coefficient;
+
+export const isPiecewise = (coefficient: Coefficient): coefficient is Piecewise =>
+  typeof coefficient === 'object' && 'pieces' in coefficient;
 
 /** What a form's text refers to. */
 export interface Context {
@@ -78,8 +67,6 @@ export const VARIATION: Expr = variable('variation');
 
 export const timeOf = ({ time, shape }: Context): number => time ?? shape?.time ?? 0;
 
-type Name = readonly [string, (offset: number) => Tensor];
-
 const scalarOrVector = (space: Space, components: Vector): Tensor =>
   isList({ ...space, components: components.length }) ? components : components[0];
 
@@ -95,12 +82,6 @@ function timeDerivative(ratesOf: (roots: readonly Expr[]) => Expr[]): (call: Cal
     const value = meaning(call.args[0], scope);
     const rates = ratesOf(entries(value));
     return mapEntries(value, (_, i) => rates[i]);
-  };
-}
-
-function refuse(message: string): (offset: number) => never {
-  return (offset) => {
-    throw new FormulaError(message, offset);
   };
 }
 
@@ -126,6 +107,8 @@ export class Scopes {
   private readonly fields: readonly (readonly [string, Field])[];
   private readonly reading = new Set<string>();
   private readonly coefficients: Coefficients;
+  /** That of the term which is being read. */
+  private measure: MeasureName | undefined;
 
   constructor(
     private readonly context: Context,
@@ -136,89 +119,63 @@ export class Scopes {
 
     this.fields = coefficients.flatMap(([name, value]) => (isField(value) ? [[name, value] as const] : []));
     this.formulas = coefficients.flatMap(([name, value]): Name[] =>
-      isField(value) ? [] : [[name, this.coefficients.read(name, value)]],
+      isField(value)
+        ? []
+        : [[name, isPiecewise(value) ? this.onRim(name, value) : this.coefficients.read(name, value)]],
     );
   }
 
   /** The scope under an integral or, without a measure, at a point of the surface. */
   of(measure?: MeasureName): Scope {
+    this.measure = measure;
     return this.onSide(measure, measure !== undefined && MEASURES[measure].hasJumps ? undefined : 0);
   }
 
-  /** On a facet, `side` is only known inside jump and avg. */
+  private onRim(name: string, value: Piecewise): Name[1] {
+    const read = this.coefficients.readPieces(name, value);
+    return (offset) => {
+      if (this.measure === 'dr' && isFitted(this.context.on)) return read(this.chart.symbols.direction(1)[0]);
+      throw new FormulaError(
+        `"${name}" has a value only on the rim of a fitted surface, in an integral over dr.`,
+        offset,
+      );
+    };
+  }
+
   private onSide(measure: MeasureName | undefined, side: number | undefined): Scope {
     const { chart } = this;
-    const sided = <T>(name: string, value: (known: number) => T): ((offset: number) => T) =>
-      side === undefined
-        ? refuse(`"${name}" has two values in an integral over ${measure}. Put it inside jump(…) or avg(…).`)
-        : () => value(side);
-    const normal = sided('n', (known) => chart.frame(known).normal);
-    const onlyIn = (wanted: readonly MeasureName[], name: string, value: Name[1]): Name => [
-      name,
-      measure !== undefined && wanted.includes(measure)
-        ? value
-        : refuse(`"${name}" has a meaning only in an integral over ${wanted.join(' or ')}.`),
-    ];
+    const sides = new Sides(chart, measure, side);
+    const normal = sides.sided('n', (known) => chart.frame(known).normal);
+    const functionOf = (name: string, space: Space, blocks: (known: number) => Vector): Name => {
+      const value = sides.sided(name, (known) =>
+        scalarOrVector(space, chart.valueOf(space, blocks(known), known)),
+      );
+      return traitsOf(space).isOnEdges ? sides.onlyIn(ON_EDGES, name, value) : [name, value];
+    };
     const names: Name[] = [
       ...normalNames(normal, (roots) => chart.gradients(roots)),
-      [
-        'h',
-        () =>
-          side === undefined
-            ? times(0.5, add(chart.frame(0).size, chart.frame(1).size))
-            : chart.frame(side).size,
-      ],
-      onlyIn(['df'], 'nf', () => unit(multiply(chart.frame(0).cofactor, chart.symbols.direction(0)))),
-      onlyIn(
-        ['de', 'dr'],
-        'm',
-        sided('m', (known) => chart.conormal(measure === 'dr' ? 0 : known)),
-      ),
-      onlyIn(['dr'], 'hr', () => chart.rimWidth()),
+      ...sides.names(),
       ...(chart.symbols.isInTime ? [['speed', () => chart.speed()] as const] : []),
-      ...this.fields.map(
-        ([name, field]): Name => [
-          name,
-          sided(name, (known) => scalarOrVector(field.space, chart.symbols.field(field, known))),
-        ],
+      ...this.fields.map(([name, field]) =>
+        functionOf(name, field.space, (known) => chart.symbols.field(field, known)),
       ),
-      ...this.unknowns().map(([name, value]): Name => [name, sided(name, value)]),
+      ...this.unknowns().map((unknown) => functionOf(...unknown)),
     ];
-    const across =
-      (combine: (a: Expr, b: Expr) => Expr) =>
-      (call: Call): Tensor => {
-        if (side !== undefined)
-          throw new FormulaError(
-            `${call.name} needs two sides: use it once, in an integral over df or de.`,
-            call.offset,
-          );
-        requireArguments(call, 1);
-        const [a, b] = [0, 1].map((each) => meaning(call.args[0], this.onSide(measure, each)));
-        return pairwise(a, b, call.offset, combine);
-      };
-    const wide = (call: Call): Tensor => {
-      if (measure !== 'dr')
-        throw new FormulaError('wide has a meaning only in an integral over dr.', call.offset);
-      requireArguments(call, 1);
-      return meaning(call.args[0], this.onSide(measure, 1));
-    };
     return this.scope(names, [
       ...calculus((roots) => chart.gradients(roots), normal),
-      ['jump', across(sub)],
-      ['avg', across((a, b) => times(0.5, add(a, b)))],
-      ['wide', wide],
+      ...sides.functions((each) => this.onSide(measure, each)),
       ...(chart.symbols.isInTime ? [['ddt', timeDerivative((roots) => chart.rates(roots))] as const] : []),
       ['extend', (call, scope) => this.extend(call, scope, measure)],
     ]);
   }
 
-  /** The trial and test functions, each by side. */
-  private unknowns(): (readonly [string, (side: number) => Tensor])[] {
+  /** The trial and test functions, each with its space and its scalar blocks on a side. */
+  private unknowns(): (readonly [string, Space, (side: number) => Vector])[] {
     return (['trial', 'test'] as const).flatMap((role) => {
       const layout = this.context[role] ?? {};
       let next = 0;
       return Object.entries(layout).map(([name, space]) => {
-        const [{ degree }, { symbols }] = [space, this.chart];
+        const { symbols } = this.chart;
         const [size, length] = [space.components * cellNodeCountOf(space), symbols.componentsOf(space)];
         const offsets = Array.from({ length }, (_, component) => next + (component * size) / length);
         next += size;
@@ -226,7 +183,7 @@ export class Scopes {
         const onSide = (side: number): Vector => {
           const basis = offsets.map((offset) =>
             symbols.basis(
-              { role, degree, offset: offset + side * cellSizeOf(layout) },
+              { role, ...elementOf(space), offset: offset + side * cellSizeOf(layout) },
               side,
               symbols.inTimeOf(space),
             ),
@@ -235,7 +192,7 @@ export class Scopes {
             ? symbols.field(about, side).map((value, i) => add(value, mul(VARIATION, basis[i])))
             : basis;
         };
-        return [name, (side: number): Tensor => scalarOrVector(space, onSide(side))] as const;
+        return [name, space, onSide] as const;
       });
     });
   }

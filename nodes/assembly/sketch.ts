@@ -37,12 +37,14 @@ const emptySpace = ({
   corners,
   degree,
   components,
+  family,
   names,
   times,
-}: Pick<Sketch, 'corners' | 'degree' | 'components' | 'names' | 'times'>): Space => ({
+}: Pick<Sketch, 'corners' | 'family' | 'degree' | 'components' | 'names' | 'times'>): Space => ({
   mesh: emptyMesh(corners),
   degree,
   components,
+  family,
   names,
   times,
   nodeCount: 0,
@@ -50,13 +52,14 @@ const emptySpace = ({
   points: NO_NUMBERS,
 });
 
-function emptyGeometry({ corners = 4, times }: Partial<Sketch> = {}): Geometry | Slab {
+function emptyGeometry({ corners = 4, times, isCurve }: Partial<Sketch> = {}): Geometry | Slab {
   const mesh = emptyMesh(corners);
   if (times) return { mesh, levels: NO_NUMBERS, from: 0, duration: 1, times, crossings: NO_NUMBERS };
   const field = (degree: number, components: number): Field => ({
     space: emptySpace({ corners, degree, components }),
     values: NO_NUMBERS,
   });
+  if (corners === 3 && !isCurve) return { mesh };
   return corners === 8 ? { mesh, levelset: field(2, 1), extents: field(0, 6) } : { mesh, levels: NO_NUMBERS };
 }
 

@@ -73,6 +73,7 @@ export const extrudeNode = builtin('geometry.extrude', {
     const band = {
       ...mesh,
       corners: bandCorners(mesh.corners),
+      isCurve: mesh.corners === 2,
       mostCells: factor * mesh.mostCells,
       likelyCells: () => factor * mesh.likelyCells(),
     };

@@ -30,13 +30,15 @@ import {
   IDENTITY,
   type Matrix,
   multiply,
+  norm,
   scaled,
   transpose,
   unit,
   type Vector,
 } from '../../numerics/formula/tensor.js';
+import { traitsOf } from '../space/family.js';
 import { withTimes } from '../space/in-time.js';
-import { vertexField } from '../space/space.js';
+import { type Field, type Space, vertexField } from '../space/space.js';
 import type { Supply } from '../space/supply.js';
 import { Symbols } from '../space/symbols.js';
 import { type Geometry, isImplicit, isMapped, isSlab, type MappedGeometry, type Slab } from './geometry.js';
@@ -135,10 +137,34 @@ export class Chart {
     return substitute(roots, (name) => (name === TIME.name ? time : position[COORDINATES.indexOf(name)]));
   }
 
-  /** In `de`, the outward co-normal of a side. In `dr` that of the first. */
+  /** On an edge or the rim: the unit tangent, anticlockwise around the piece of a side. */
+  tangent(side: number): Vector {
+    return unit(multiply(this.frame(side).jacobian, this.symbols.direction(side)));
+  }
+
+  /** The outward co-normal there. */
   conormal(side: number): Vector {
-    const { jacobian, normal } = this.frame(side);
-    return cross(unit(multiply(jacobian, this.symbols.direction(side))), normal);
+    return cross(this.tangent(side), this.frame(side).normal);
+  }
+
+  /** On a side of a triangle: the height of the flat triangle over it. */
+  height(side: number): Expr {
+    return div(this.frame(side).flatDeterminant, this.chord(side));
+  }
+
+  /** A function of a space, from its scalar blocks. */
+  valueOf(space: Space, blocks: Vector, side: number): Vector {
+    const { isVector, isOnEdges } = traitsOf(space);
+    if (!isVector) return blocks;
+    const { jacobian, determinant } = this.frame(side);
+    // Piola's map. A vector on an edge is scaled alike, so that all unknowns have the size of a flux.
+    const axes = isOnEdges ? [this.tangent(side), this.conormal(side)] : transpose(jacobian);
+    const factor = div(ONE, isOnEdges ? this.chord(side) : determinant);
+    return multiply(transpose(axes.slice(0, blocks.length)), scaled(factor, blocks));
+  }
+
+  field(field: Field, side = 0): Vector {
+    return this.valueOf(field.space, this.symbols.field(field, side), side);
   }
 
   /** In `dr`: the wide piece's width, less where the deformation steepens functions along the co-normal. */
@@ -146,6 +172,10 @@ export class Chart {
     const { flatJacobian, gradientMap } = this.frame(1);
     const undeformed = multiply(flatJacobian, multiply(transpose(gradientMap), this.conormal(0)));
     return div(this.symbols.direction(1)[0], max(ONE, dot(undeformed, undeformed)));
+  }
+
+  private chord(side: number): Expr {
+    return norm(multiply(this.frame(side).flatJacobian, this.symbols.direction(side)));
   }
 
   /** The linear interpolant of the level set. */

@@ -4,6 +4,7 @@ import { multiply, norm } from '../../numerics/formula/tensor.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { productRule, simplexRule } from '../../numerics/quadrature/rules.js';
 import { type Facets, interiorFaces, type Pairs } from '../mesh/faces.js';
+import { edgesOf, type SidePairs } from '../mesh/sides.js';
 import { type Domain, everyCell } from '../space/batch.js';
 import {
   edgeDomain,
@@ -16,20 +17,13 @@ import {
 } from './domains.js';
 import { surfaceEdges } from './edges.js';
 import type { Chart } from './frame.js';
-import {
-  type Geometry,
-  isFitted,
-  isImplicit,
-  isMapped,
-  isSlab,
-  type MappedGeometry,
-  type Slab,
-} from './geometry.js';
-import { type Rim, rimOf } from './rim.js';
+import { type Geometry, isFitted, isImplicit, isMapped, isSlab, type Slab } from './geometry.js';
+import { type Rim, rimCells } from './rim.js';
 import { rimDomain } from './rim-domain.js';
+import { outlineDomain, sidesDomain } from './side-domains.js';
 import { endDomain, prismsDomain, sweptDomain } from './slab-domain.js';
 
-export type MeasureName = 'ds' | 'dx' | 'df' | 'de' | 'dr' | 'dsdt' | 'dxdt' | 'dsStart' | 'dsEnd';
+export type MeasureName = 'ds' | 'dx' | 'df' | 'db' | 'de' | 'dr' | 'dsdt' | 'dxdt' | 'dsStart' | 'dsEnd';
 
 export interface Measure {
   readonly dimension: 1 | 2 | 3;
@@ -57,7 +51,8 @@ export function lackOf(measure: MeasureName, geometry: Geometry): string | undef
       ? `on a slab there are no integrals over ${measure}. Use dsdt, dxdt, dsStart or dsEnd.`
       : `${measure} is a measure of slabs. Give "on" one from geometry.slab.`;
   if (corners === 8 && measure === 'de') return 'on cubes there are no integrals over de. Use the faces, df.';
-  if (corners === 3 && (measure === 'de' || measure === 'df'))
+  if (measure === 'db' && !isFitted(geometry)) return 'only a fitted surface has integrals over db. Use de.';
+  if (corners === 3 && (measure === 'df' || (measure === 'de' && !isFitted(geometry))))
     return `on triangles there are no integrals over ${measure}.`;
   return measure === 'dx' && isFitted(geometry)
     ? 'a fitted surface has no band, and so no integrals over dx. Use ds.'
@@ -113,21 +108,29 @@ export const MEASURES: Readonly<Record<MeasureName, Measure>> = {
         ? squareDomain(productRule(2, degree), faces as Facets)
         : faceDomain(simplexRule(2, degree), faces as Facets),
   },
-  /** The edges between the surface's pieces. Only tetrahedra have them. */
+  /** The outline of each triangle, so each inner edge twice. */
+  db: { dimension: 1, density: lineDensity, domain: (degree) => outlineDomain(simplexRule(1, degree)) },
+  /** The edges between the surface's pieces. Cubes have none. */
   de: {
     dimension: 1,
-    facets: (team, geometry) => surfaceEdges(team, geometry as MappedGeometry),
+    facets: (team, geometry) =>
+      isMapped(geometry) ? surfaceEdges(team, geometry) : Promise.resolve(edgesOf(geometry.mesh).inner),
     hasJumps: true,
     density: lineDensity,
     domain: (degree, geometry, edges) =>
-      edgeDomain(simplexRule(1, degree), geometry as MappedGeometry, edges as Facets),
+      isMapped(geometry)
+        ? edgeDomain(simplexRule(1, degree), geometry, edges as Facets)
+        : sidesDomain(simplexRule(1, degree), geometry.mesh, edges as SidePairs),
   },
   /** The rim. */
   dr: {
     dimension: 1,
-    facets: rimOf,
+    facets: rimCells,
     density: lineDensity,
-    domain: (degree, geometry, rim) => rimDomain(simplexRule(1, degree), geometry, rim as Rim),
+    domain: (degree, geometry, rim) =>
+      isFitted(geometry)
+        ? sidesDomain(simplexRule(1, degree), geometry.mesh, rim as SidePairs)
+        : rimDomain(simplexRule(1, degree), geometry, rim as Rim),
   },
   /** The surface and the band, at all times of a slab. */
   dsdt: {

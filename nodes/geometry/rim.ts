@@ -5,9 +5,16 @@ import { sharedCopy } from '../../numerics/parallel/shared.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import type { Pairs } from '../mesh/faces.js';
 import { type Mesh, vertexCountOf } from '../mesh/mesh.js';
+import { edgesOf } from '../mesh/sides.js';
 import { describePoint } from '../shape/shape.js';
 import { CellMap } from './cell-map.js';
-import { type Geometry, type ImplicitGeometry, isImplicit, type MappedGeometry } from './geometry.js';
+import {
+  type Geometry,
+  type ImplicitGeometry,
+  isFitted,
+  isImplicit,
+  type MappedGeometry,
+} from './geometry.js';
 import { stretchesOnCubes } from './rim-cubes.js';
 import { stretchesOnTetrahedra } from './rim-tetrahedra.js';
 import type { Stretch } from './stretch.js';
@@ -42,8 +49,13 @@ function withoutTouches(mesh: Mesh, stretches: readonly Stretch[]): readonly Str
 /** By the level set's values, which a deformation keeps. */
 const known = new WeakMap<Float64Array, Rim>();
 
+/** The cells at the rim of any surface. */
+export const rimCells = (team: Team, geometry: Geometry): Promise<Pairs> =>
+  isFitted(geometry) ? Promise.resolve(edgesOf(geometry.mesh).rim) : rimOf(team, geometry);
+
+/** That of a surface which cuts its cells. */
 export async function rimOf(team: Team, geometry: Geometry): Promise<Rim> {
-  // Meshes of triangles are closed.
+  // A curve in a band of triangles is closed.
   if (geometry.mesh.corners === 3) return rimFrom([]);
   const cut = geometry as MappedGeometry | ImplicitGeometry;
   const key = isImplicit(cut) ? cut.levelset.values : cut.levels;

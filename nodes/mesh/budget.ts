@@ -4,12 +4,19 @@ import { SettingError } from '../../graph/errors.js';
 
 import type { Corners } from './mesh.js';
 
+/** The spaces on triangles that are not continuous Lagrange elements. */
+export type Family = 'broken' | 'piola' | 'bdm' | 'edgeScalar' | 'edgeTangent' | 'edgeVector';
+
 /** What is known in advance of a mesh, or of something that lives on one. */
 export interface Sketch {
   readonly corners: Corners;
   readonly degree: number;
   readonly components: number;
+  /** As in a space. */
+  readonly family?: Family;
   readonly names?: readonly string[];
+  /** The triangles are the band of a curve, and not a surface. */
+  readonly isCurve?: boolean;
   /** Of a slab, or of a space on one. */
   readonly times?: readonly number[];
   /** The memory for it and for all that it rests on, per tetrahedron or triangle. */

@@ -19,6 +19,7 @@ export interface Mesh {
   readonly background: Background;
   /** The layers of cells around the cut ones. */
   readonly halo?: number;
+  readonly rim?: { readonly names: readonly string[]; readonly parts: Int32Array };
   readonly cubes?: {
     /** In the background's units: the low corner of each cube, then its edge. */
     readonly places: Int32Array;

@@ -24,7 +24,7 @@ const readArray = (reader: FormReader, name: string, text: string): Expr[] =>
 /** Without names, the field is one array, `u`. */
 function componentArrays({ chart, context }: FormReader, field: Field): (readonly [string, Expr[]])[] {
   requireMesh(context.on.mesh, field.space.mesh, ['named']);
-  const components = chart.symbols.field(field, 0);
+  const components = chart.field(field);
   return field.space.names?.map((name, i) => [name, [components[i]]]) ?? [['u', [...components]]];
 }
 

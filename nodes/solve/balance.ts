@@ -5,11 +5,16 @@ import type { Balance } from '../../numerics/sparse/refine.js';
 import type { RowSummary } from '../../numerics/sparse/row-summary.js';
 import { sumOf } from '../../numerics/vector.js';
 import type { Layout } from '../assembly/layout.js';
+import { traitsOf } from '../space/family.js';
+import { holdsVectors } from '../space/space.js';
 import { connectedParts, type Parts, partSums } from './floating.js';
 
+/** A vector and a scalar, and between them perhaps the vector's values on the edges. */
 export function isSaddle(layout: Layout): boolean {
-  const spaces = Object.values(layout);
-  return spaces.length === 2 && spaces[0].components === 3 && spaces[1].components === 1;
+  const [first, ...others] = Object.values(layout);
+  const last = others.pop();
+  if (last === undefined || last.components > 1 || holdsVectors(last)) return false;
+  return holdsVectors(first) && others.every((space) => traitsOf(space).isOnEdges);
 }
 
 export interface Saddle {

@@ -9,6 +9,7 @@ import { type Layout, unknownsOf, type Vector } from '../assembly/layout.js';
 import type { Geometry } from '../geometry/geometry.js';
 import { isRefined } from '../mesh/background.js';
 import { cellCountOf, requireMesh } from '../mesh/mesh.js';
+import { traitsOf } from '../space/family.js';
 import { dofCountOf, isList, type Space } from '../space/space.js';
 import { type Parts, partMeans, partSums, subtractByPart } from './floating.js';
 
@@ -98,7 +99,8 @@ export async function meanWeights(team: Team, test: Layout, on: Geometry | undef
   let end = 0;
   for (const space of Object.values(test)) {
     requireMesh(on.mesh, space.mesh, ['matrix']);
-    weights.set(await basisIntegrals(team, space, on), end);
+    const { isVector, isOnEdges } = traitsOf(space);
+    if (!isVector && !isOnEdges) weights.set(await basisIntegrals(team, space, on), end);
     end += dofCountOf(space);
   }
   return weights;

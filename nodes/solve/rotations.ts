@@ -11,11 +11,11 @@ import { FormReader } from '../assembly/form.js';
 import { integrateItems } from '../assembly/reduce.js';
 import type { Context } from '../assembly/scope.js';
 import { builtin } from '../builtin.js';
-import { rimOf } from '../geometry/rim.js';
+import { rimCells } from '../geometry/rim.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { sidesOf } from '../shape/shape.js';
 import { type Components, componentsOf, nodeComponents } from '../space/components.js';
-import { dofCountOf, type Space } from '../space/space.js';
+import { dofCountOf, holdsVectors, type Space } from '../space/space.js';
 import { digits } from './means.js';
 
 /** What the port `rotations` carries. */
@@ -110,7 +110,7 @@ async function weightsOf(
   return Array.from({ length: count }, (_, k) => {
     const weights = sharedFloat64(size);
     for (let i = 0; i < size; i++) {
-      const factors = motions[componentOf[Math.floor(i / 3)]].at(k)?.factors;
+      const factors = motions[componentOf[Math.floor(i / space.components)]].at(k)?.factors;
       for (let j = 0; factors && j < factors.length; j++) weights[i] += factors[j] * values[j * size + i];
     }
     return weights;
@@ -128,7 +128,7 @@ function warnOfNearness(shares: readonly number[], warn: NodeContext['warn']): v
 export const rotationsNode = builtin('surface.rotations', {
   async compute({ on, shape, space, friction }, context) {
     requireMesh(on.mesh, space.mesh, ['space']);
-    if (space.components !== 3) throw new SettingError(['space'], 'it must have three components.');
+    if (!holdsVectors(space)) throw new SettingError(['space'], 'its functions must be vectors of 3.');
     const none = { rotations: { space, weights: [] }, count: 0 };
     if (typeof friction === 'number' && friction !== 0) return none;
     const components = componentsOf(on.mesh);
@@ -137,7 +137,7 @@ export const rotationsNode = builtin('surface.rotations', {
       'abs(extend(friction))',
     ]);
     const isFree = frictions.map(([total]) => total === 0);
-    for (const cell of (await rimOf(context, on)).cells) isFree[components.labels[cell]] = false;
+    for (const cell of (await rimCells(context, on)).cells) isFree[components.labels[cell]] = false;
     if (!isFree.includes(true)) return none;
 
     const { low, high } = on.mesh.box;

@@ -5,7 +5,7 @@ import { transposedProduct } from '../../numerics/sparse/asymmetry.js';
 import type { SparseMatrix } from '../../numerics/sparse/matrix.js';
 import { type RowSummary, summariseRows } from '../../numerics/sparse/row-summary.js';
 import { type Matrix, sameSpaces } from '../assembly/layout.js';
-import { dofCountOf } from '../space/space.js';
+import { dofCountOf, type Space } from '../space/space.js';
 import { isSaddle, type Saddle, surveySaddle } from './balance.js';
 import { floatingParts, type Parts } from './floating.js';
 
@@ -36,7 +36,12 @@ export async function surveyOf(team: Team, { test, trial, entries, isSymmetric }
       'all its entries are zero. Check its coefficients, such as "diffusion".',
     );
   if (isSaddle(trial)) {
-    const saddle = await surveySaddle(team, entries, summary, dofCountOf(Object.values(trial)[0]));
+    const saddle = await surveySaddle(
+      team,
+      entries,
+      summary,
+      entries.rowCount - dofCountOf(Object.values(trial).at(-1) as Space),
+    );
     const survey = { summary, floating: saddle.floating, isDoubtful: false, saddle };
     surveys.set(entries, survey);
     return survey;

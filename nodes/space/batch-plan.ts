@@ -6,17 +6,18 @@ import type { Input } from '../../numerics/formula/steps.js';
 import { AXES } from '../../numerics/formula/tensor.js';
 import type { Corners } from '../mesh/mesh.js';
 import { GIVEN_COLUMNS } from './columns.js';
-import { elementSize, lagrangeBasis } from './element.js';
+import { basisOf, type Element, sizeOf } from './element.js';
 import { INSTANT_SLOTS } from './instants.js';
-import type { Field } from './space.js';
+import { type Orientation, orientationOf } from './orientation.js';
+import { cellNodeCountOf, elementOf, type Field } from './space.js';
 import type { Supply } from './supply.js';
 import {
-  basisDegreeOf,
   type Derivative,
   type InTime,
   type Meaning,
   type Symbols,
   type Tabulated,
+  tabulatedElement,
 } from './symbols.js';
 
 /** A field whose coefficients are copied to the cell's numbers, from `slot` on, component by component. */
@@ -29,6 +30,7 @@ export interface Gather {
   readonly values: Float64Array;
   readonly degree: number;
   readonly hanging: Uint16Array | undefined;
+  readonly orientation: Orientation | undefined;
   readonly inTime: InTime | undefined;
 }
 
@@ -68,12 +70,14 @@ export interface BatchPlan {
 
 const tablePrograms = new Map<string, Program>();
 
-function tableProgram(degree: number, corners: Corners, derivatives: readonly Derivative[]): Program {
-  const key = JSON.stringify([degree, corners, derivatives]);
+const elementKey = ({ degree, isOnEdges }: Element): string => `${degree}${isOnEdges ? ' on edges' : ''}`;
+
+function tableProgram(element: Element, corners: Corners, derivatives: readonly Derivative[]): Program {
+  const key = JSON.stringify([elementKey(element), corners, derivatives]);
   let program = tablePrograms.get(key);
   if (program === undefined) {
-    const basis = lagrangeBasis(
-      degree,
+    const basis = basisOf(
+      element,
       corners,
       AXES.map((axis) => variable(String(axis))),
     );
@@ -86,8 +90,8 @@ function tableProgram(degree: number, corners: Corners, derivatives: readonly De
   return program;
 }
 
-const tableKey = (meaning: Tabulated): string =>
-  `${meaning.side} ${basisDegreeOf(meaning)} ${meaning.derivative.join('')}`;
+const groupKey = (meaning: Tabulated): string => `${meaning.side} ${elementKey(tabulatedElement(meaning))}`;
+const tableKey = (meaning: Tabulated): string => `${groupKey(meaning)}: ${meaning.derivative.join('')}`;
 
 /**
  * Plans the evaluation of `outputs`, and tables for the basis variables named in `bases`.
@@ -114,29 +118,27 @@ export function planBatch(
   const tabulations: Tabulation[] = [];
   for (const [key, first] of wanted) {
     if (tables.has(key)) continue;
-    const group = wanted.filter(
-      ([, other]) => other.side === first.side && basisDegreeOf(other) === basisDegreeOf(first),
-    );
+    const group = wanted.filter(([, other]) => groupKey(other) === groupKey(first));
     tabulations.push({
       side: first.side,
       column: columnCount,
       program: tableProgram(
-        basisDegreeOf(first),
+        tabulatedElement(first),
         symbols.corners,
         group.map(([, { derivative }]) => derivative),
       ),
     });
     for (const [member] of group) {
       tables.set(member, columnCount);
-      columnCount += elementSize(basisDegreeOf(first), symbols.corners);
+      columnCount += sizeOf(tabulatedElement(first), symbols.corners);
     }
   }
   const tableOf = (name: string): number => tables.get(tableKey(meaningOf(name) as Tabulated)) ?? NaN;
 
   const gathers: Gather[] = [];
   const slotOf = ({ space, values }: Field, side: number, component: number, inTime?: InTime): number => {
-    const [{ cellNodes }, components] = [space, symbols.componentsOf(space)];
-    const size = elementSize(space.degree, symbols.corners);
+    const [{ cellNodes }, size] = [space, cellNodeCountOf(space)];
+    const components = space.family ? 1 : symbols.componentsOf(space);
     let gather = gathers.find(
       (other) =>
         other.values === values &&
@@ -154,12 +156,13 @@ export function planBatch(
         values,
         degree: space.degree,
         hanging: space.degree > 0 ? space.mesh.cubes?.hanging : undefined,
+        orientation: orientationOf(space),
         inTime,
       };
       gathers.push(gather);
       slotCount += size * components;
     }
-    return gather.slot + component * size;
+    return gather.slot + component * sizeOf(elementOf(space), symbols.corners);
   };
 
   const deliveries: Delivery[] = [];
@@ -185,7 +188,7 @@ export function planBatch(
     if (meaning.kind === 'coefficient') return { slot: slot + meaning.node };
     samples.push({
       slot,
-      size: elementSize(basisDegreeOf(meaning), symbols.corners),
+      size: sizeOf(tabulatedElement(meaning), symbols.corners),
       table: tableOf(name),
       column: columnCount,
     });

@@ -8,8 +8,9 @@ import type { Kernels } from '../../numerics/kernels/kernels.js';
 import { BATCH_POINTS, COLUMN_BYTES, COLUMN_LENGTH } from '../../numerics/kernels/layout.js';
 import { constraintOf, interpolateHanging } from '../mesh/hanging.js';
 import type { BatchPlan, Gather } from './batch-plan.js';
-import { GIVEN_COLUMNS, WEIGHT, XI } from './columns.js';
+import { DIRECTION, GIVEN_COLUMNS, WEIGHT, XI } from './columns.js';
 import { type Gatherer, gathererInTime, SHARE, TIME_WEIGHT } from './instants.js';
+import { toCoefficients } from './orientation.js';
 import { type Supplier, supplierOf } from './supply.js';
 
 export const MAX_ITEMS = BATCH_POINTS / 2;
@@ -162,7 +163,17 @@ export class Batch {
   }
 
   /** Scalars and vectors have loops of their own, which are twice as quick. */
-  private gather({ side, slot, size, components, cellNodes, values, degree, hanging }: Gather): void {
+  private gather({
+    side,
+    slot,
+    size,
+    components,
+    cellNodes,
+    values,
+    degree,
+    hanging,
+    orientation,
+  }: Gather): void {
     const { cellData, cells, itemCount } = this;
     const { slotCount } = this.plan;
     if (components === 1) {
@@ -187,6 +198,8 @@ export class Batch {
         }
       }
     }
+    for (let item = 0; orientation && item < itemCount; item++)
+      toCoefficients(orientation, cells[2 * item + side], cellData, item * slotCount + slot);
     for (let item = 0; hanging && item < itemCount; item++) {
       const code = hanging[cells[2 * item + side]];
       for (let c = 0; code > 0 && c < components; c++)
@@ -195,13 +208,21 @@ export class Batch {
   }
 }
 
-/** The same reference points in every cell. `points` has ξ and a weight for each. Unless it `isUniform`, the user may move them. */
-export function everyCell(points: ArrayLike<number>, isUniform = true): BulkDomain {
+/** The same reference points in every cell. `points` has ξ and a weight for each. Unless it `isUniform`, the user may move them.
+ * `directions` has three numbers for each. */
+export function everyCell(
+  points: ArrayLike<number>,
+  isUniform = true,
+  directions: ArrayLike<number> = [],
+): BulkDomain {
   const size = points.length / 4 + ((points.length / 4) & 1);
   const most = Math.floor(BATCH_POINTS / size);
   let prepared: Batch | undefined;
   const prepare = (batch: Batch): void => {
     for (let item = 0; item < most; item++) {
+      for (let i = 0; directions.length > 0 && i < 3 * size; i++)
+        batch.columns[(DIRECTION[0] + (i % 3)) * COLUMN_LENGTH + item * size + Math.floor(i / 3)] =
+          directions[i < directions.length ? i : i - 3];
       for (let at = 0; at < points.length; at += 4)
         batch.addPoint(points[at], points[at + 1], points[at + 2], points[at + 3]);
       batch.endItem(0);

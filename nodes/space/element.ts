@@ -1,5 +1,15 @@
-/** Lagrange elements on the reference simplex, whose vertices are 0 and the unit vectors, and on the unit cube. */
-import { constant, type Expr, mul, ONE, sub, sum, times } from '../../numerics/formula/expression.js';
+/** Lagrange elements on the reference simplex, whose vertices are 0 and the unit vectors, on the unit cube, and on the sides of the triangle. */
+import {
+  constant,
+  type Expr,
+  equal,
+  mul,
+  ONE,
+  sub,
+  sum,
+  times,
+  ZERO,
+} from '../../numerics/formula/expression.js';
 import type { Vector } from '../../numerics/formula/tensor.js';
 
 import type { Corners } from '../mesh/mesh.js';
@@ -10,6 +20,15 @@ export function elementSize(degree: number, corners: Corners = 4): number {
   const triangle = ((degree + 1) * (degree + 2)) / 2;
   return corners === 3 ? triangle : (triangle * (degree + 3)) / 3;
 }
+
+/** A block of scalar basis functions. */
+export interface Element {
+  readonly degree: number;
+  readonly isOnEdges: boolean;
+}
+
+export const sizeOf = ({ degree, isOnEdges }: Element, corners: Corners): number =>
+  isOnEdges ? 3 * (degree + 1) : elementSize(degree, corners);
 
 function compositions(total: number, parts: number): number[][] {
   if (parts === 1) return [[total]];
@@ -39,13 +58,29 @@ function factorsOf(degree: number, t: Expr): Expr[] {
   return products;
 }
 
+function lineBasis(degree: number, t: Expr): Expr[] {
+  const falling = factorsOf(degree, sub(ONE, t));
+  return factorsOf(degree, t).map((rising, i) => mul(rising, falling[degree - i]));
+}
+
+/** Side i of the triangle runs from corner i to the next. ξ must lie inside one of them, which its zeros then tell. */
+function sidesBasis(degree: number, [a, b]: Vector): Expr[] {
+  const [first, last] = [equal(b, ZERO), equal(a, ZERO)];
+  const sides = [
+    [first, a],
+    [sub(sub(ONE, first), last), b],
+    [last, sub(ONE, b)],
+  ];
+  return sides.flatMap(([isOn, t]) => lineBasis(degree, t).map((value) => mul(isOn, value)));
+}
+
+export const basisOf = ({ degree, isOnEdges }: Element, corners: Corners, xi: Vector): Expr[] =>
+  isOnEdges ? sidesBasis(degree, xi) : lagrangeBasis(degree, corners, xi);
+
 /** The basis at the reference point ξ. On a simplex it is Π_i L_{α_i}(λ_i). On a cube it is a tensor product, with x fastest. */
 export function lagrangeBasis(degree: number, corners: Corners, xi: Vector): Expr[] {
   if (corners === 8) {
-    const [xs, ys, zs] = xi.map((t) => {
-      const falling = factorsOf(degree, sub(ONE, t));
-      return factorsOf(degree, t).map((rising, i) => mul(rising, falling[degree - i]));
-    });
+    const [xs, ys, zs] = xi.map((t) => lineBasis(degree, t));
     return zs.flatMap((z) => ys.flatMap((y) => xs.map((x) => mul(x, mul(y, z)))));
   }
   const axes = xi.slice(0, corners - 1);

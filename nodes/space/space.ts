@@ -1,17 +1,22 @@
+import { SettingError } from '../../graph/errors.js';
+import type { Family } from '../mesh/budget.js';
 import { type Corners, type Mesh, vertexCountOf } from '../mesh/mesh.js';
-import { elementSize } from './element.js';
+import { type Element, sizeOf } from './element.js';
+import { traitsOf } from './family.js';
 
-/** Continuous piecewise polynomials on a mesh, with one or several components. Those of degree 0 jump. */
+/** Continuous piecewise polynomials on a mesh, with one or several components. Those of degree 0 jump, and so may those of a `family`. */
 export interface Space {
   readonly mesh: Mesh;
   readonly degree: number;
   readonly components: number;
+  /** With one, there is a single component, and each unknown counts as a node. */
+  readonly family?: Family;
   /** Of the components. With names, even a single component counts as a list. */
   readonly names?: readonly string[];
   /** On a slab: the shares of it at which a polynomial in time is given. Each run of that many components makes one function. */
   readonly times?: readonly number[];
   readonly nodeCount: number;
-  /** For each cell its nodes, in the order of `lagrangeBasis`. */
+  /** For each cell its nodes, in the order of `basisOf`, block after block. */
   readonly cellNodes: Int32Array;
   /** Three coordinates per node, on the undeformed mesh. */
   readonly points: Float64Array;
@@ -23,11 +28,28 @@ export interface Field {
   readonly values: Float64Array;
 }
 
-export const isList = ({ components, names }: Pick<Space, 'components' | 'names'>): boolean =>
-  components > 1 || names !== undefined;
+export const isList = (space: Pick<Space, 'components' | 'names' | 'family'>): boolean =>
+  space.components > 1 || space.names !== undefined || traitsOf(space).isVector;
+
+export const holdsVectors = (space: Space): boolean => space.components === 3 || traitsOf(space).isVector;
+
+export const elementOf = (space: Pick<Space, 'degree' | 'family'>): Element => ({
+  degree: space.degree,
+  isOnEdges: traitsOf(space).isOnEdges,
+});
+
+/** Refuses the input at `path` unless its unknowns are values at the nodes of continuous functions. */
+export function requireLagrange(space: Pick<Space, 'family'> | undefined, path: readonly string[]): void {
+  if (space?.family)
+    throw new SettingError(
+      path,
+      `its functions are ${traitsOf(space).title}, but this node takes those of space.lagrange.`,
+    );
+}
 
 /** The number of nodes of one cell. */
-export const cellNodeCountOf = ({ degree, mesh }: Space): number => elementSize(degree, mesh.corners);
+export const cellNodeCountOf = (space: Space): number =>
+  traitsOf(space).blocks * sizeOf(elementOf(space), space.mesh.corners);
 
 export const dofCountOf = ({ nodeCount, components }: Space): number => nodeCount * components;
 

@@ -9,17 +9,18 @@ import { FormulaError } from '../../numerics/formula/syntax.js';
 import { AXES, type Vector } from '../../numerics/formula/tensor.js';
 import type { Corners } from '../mesh/mesh.js';
 import { DIRECTION, WEIGHT, XI } from './columns.js';
+import type { Element } from './element.js';
+import { traitsOf } from './family.js';
 import { SHARE, TIME_WEIGHT } from './instants.js';
-import type { Field, Space } from './space.js';
+import { elementOf, type Field, type Space } from './space.js';
 import type { Supply } from './supply.js';
 
 /** How often a function is differentiated along each reference axis. */
 export type Derivative = readonly number[];
 
 /** One scalar block of unknowns of a cell: a component of a trial or test function, on one side. */
-export interface Slot {
+export interface Slot extends Element {
   readonly role: 'trial' | 'test';
-  readonly degree: number;
   /** Where its unknowns start among those of the cell, or of the pair of cells. */
   readonly offset: number;
 }
@@ -47,8 +48,8 @@ export type Meaning = { readonly side: number; readonly inTime?: InTime } & (
 /** A variable that has a table of basis functions. */
 export type Tabulated = Extract<Meaning, { derivative: Derivative }>;
 
-export const basisDegreeOf = (meaning: Tabulated): number =>
-  (meaning.kind === 'basis' ? meaning.slot : meaning.field.space).degree;
+export const tabulatedElement = (meaning: Tabulated): Element =>
+  meaning.kind === 'basis' ? meaning.slot : elementOf(meaning.field.space);
 
 const UNDERIVED: Derivative = [0, 0, 0];
 export const orderOf = ([a, b, c]: Derivative): number => a + b + c;
@@ -67,8 +68,9 @@ export class Symbols {
     return this.isInTime && times ? { times, order: 0 } : undefined;
   }
 
+  /** The number of a function's scalar blocks. */
   componentsOf(space: Space): number {
-    return space.components / (this.inTimeOf(space)?.times.length ?? 1);
+    return (space.components * traitsOf(space).blocks) / (this.inTimeOf(space)?.times.length ?? 1);
   }
 
   /** Nothing for a variable from elsewhere, such as x. */
@@ -98,13 +100,13 @@ export class Symbols {
     return this.declare({ kind: 'instant', side: 0, slot: TIME_WEIGHT });
   }
 
-  /** The components of a field. A linear one on simplices is written out, so that its gradient is a constant of the cell. */
+  /** The scalar blocks of a field. A linear one on simplices is written out, so that its gradient is a constant of the cell. */
   field(field: Field, side: number): Vector {
     return Array.from({ length: this.componentsOf(field.space) }, (_, component) => {
       const own = { side, field, component, inTime: this.inTimeOf(field.space) };
       const { degree } = field.space;
       if (degree === 0) return this.declare({ kind: 'coefficient', ...own, node: 0 });
-      if (degree > 1 || this.corners === 8)
+      if (degree > 1 || this.corners === 8 || traitsOf(field.space).isOnEdges)
         return this.declare({ kind: 'sample', ...own, derivative: UNDERIVED });
       const [first, ...others] = Array.from({ length: this.corners }, (__, node) =>
         this.declare({ kind: 'coefficient', ...own, node }),
@@ -138,10 +140,9 @@ export class Symbols {
       return ZERO;
     if (meaning.kind === 'supplied') throw new FormulaError(meaning.supply.limit, 0);
     if (meaning.kind === 'given') return meaning.column === XI[meaning.side] + axis ? ONE : ZERO;
-    if (
-      (this.corners === 8 ? meaning.derivative[axis] : orderOf(meaning.derivative)) === basisDegreeOf(meaning)
-    )
-      return ZERO;
+    const { degree, isOnEdges } = tabulatedElement(meaning);
+    if (isOnEdges) throw new FormulaError('a function on the edges has no gradient.', 0);
+    if ((this.corners === 8 ? meaning.derivative[axis] : orderOf(meaning.derivative)) === degree) return ZERO;
     return this.declare({
       ...meaning,
       derivative: meaning.derivative.map((count, i) => count + Number(i === axis)),
@@ -172,7 +173,7 @@ export class Symbols {
     if (meaning.kind === 'supplied') return Infinity;
     if (meaning.kind === 'given') return Number(meaning.column < DIRECTION[0]);
     return (
-      basisDegreeOf(meaning) -
+      tabulatedElement(meaning).degree -
       (this.corners === 8 ? Math.min(...meaning.derivative) : orderOf(meaning.derivative))
     );
   }

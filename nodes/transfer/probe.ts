@@ -70,7 +70,7 @@ export const probeNode = builtin('probe', {
     };
     const columns: (number | number[])[][] = [];
     for (const each of fields) {
-      const rows = await rowsOf(({ symbols }) => symbols.field(each, 0));
+      const rows = await rowsOf((chart) => chart.field(each));
       columns.push(rows.map((row) => (isList(each.space) ? row : row[0])));
     }
     return {

@@ -1,0 +1,140 @@
+/** Essential conditions: some unknowns are found from equations of their own, such as a projection on the rim, and then held. */
+import { SettingError } from '../../graph/errors.js';
+import { sharedCopy } from '../../numerics/parallel/shared.js';
+import { inSlices, type Team } from '../../numerics/parallel/team.js';
+import { factorPinned, planOf } from '../../numerics/sparse/direct.js';
+import { allocateBlock, rowsIn, type SparseMatrix } from '../../numerics/sparse/matrix.js';
+import { analyse } from '../../numerics/sparse/multifrontal/analysis.js';
+import type { Factor } from '../../numerics/sparse/multifrontal/factor.js';
+import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
+import { bindOperator, residualOf } from '../../numerics/sparse/operator.js';
+import { summariseRows } from '../../numerics/sparse/row-summary.js';
+import { placesIn, submatrix, unknownsWhere } from '../../numerics/sparse/submatrix.js';
+import { largest } from '../../numerics/vector.js';
+import { type Layout, type Matrix, sameSpaces } from '../assembly/layout.js';
+import { builtin } from '../builtin.js';
+import { pointsOf } from './factors.js';
+
+/** What the port `fixed` carries. */
+export interface Fixed {
+  readonly test: Layout;
+  /** Null if no unknown is held. */
+  readonly held: {
+    readonly unknowns: Int32Array;
+    /** Of their own equations. */
+    readonly factor: Factor;
+    /** The columns that the matrix had for them, and the diagonal entries that it has now. */
+    readonly columns: SparseMatrix;
+    readonly diagonal: Float64Array;
+  } | null;
+}
+
+/** A basis function that vanishes on the rim has the square of a rounding error for its diagonal entry. */
+const NEGLIGIBLE = 1e-20;
+
+async function factorOf(team: Team, { entries, trial }: Matrix, unknowns: Int32Array): Promise<Factor> {
+  const [matrix, all] = [await submatrix(team, entries, unknowns, unknowns), pointsOf(trial)];
+  const points = sharedCopy(
+    Float64Array.from(
+      { length: 3 * unknowns.length },
+      (_, i) => all[3 * unknowns[Math.floor(i / 3)] + (i % 3)],
+    ),
+  );
+  const plan = planOf(await analyse(team, matrix, points));
+  const factor = await factorPinned(team, { matrix, summary: await summariseRows(team, matrix) }, plan, []);
+  if (factor) return factor;
+  throw new SettingError(['equations'], 'it must be positive definite in the unknowns that it holds.');
+}
+
+/** A copy in which the rows and columns of the unknowns have only the given diagonal. It keeps the pattern. */
+async function uncoupled(
+  team: Team,
+  matrix: SparseMatrix,
+  unknowns: Int32Array,
+  diagonal: Float64Array,
+): Promise<SparseMatrix> {
+  const places = placesIn(unknowns, matrix.rowCount);
+  const blocks = [];
+  for (const block of matrix.blocks) {
+    const { firstRow, starts, columns, values } = block;
+    const copy = allocateBlock(firstRow, rowsIn(block), values.length, matrix.columnCount);
+    copy.starts.set(starts);
+    copy.columns.set(columns);
+    await inSlices(
+      team,
+      rowsIn(block),
+      (from, to) => {
+        for (let i = from; i < to; i++) {
+          const place = places[firstRow + i];
+          for (let k = starts[i]; k < starts[i + 1]; k++) {
+            if (place < 0 && places[columns[k]] < 0) copy.values[k] = values[k];
+            else if (columns[k] === firstRow + i) copy.values[k] = diagonal[place];
+          }
+        }
+      },
+      1024,
+    );
+    blocks.push(copy);
+  }
+  return { ...matrix, blocks };
+}
+
+function requireSpaces(wanted: Layout, given: Layout, setting: string): void {
+  if (!sameSpaces(wanted, given))
+    throw new SettingError([setting], 'its spaces are not the test spaces of the matrix. Use the same ones.');
+}
+
+export const fixMatrixNode = builtin('matrix.fix', {
+  check: ({ matrix }) => ({ matrix }),
+  async compute({ matrix, equations }, context) {
+    const { test, entries } = matrix;
+    requireSpaces(test, matrix.trial, 'matrix');
+    requireSpaces(test, equations.test, 'equations');
+    if (!equations.isSymmetric) throw new SettingError(['equations'], 'it must be symmetric.');
+    const weights = (await summariseRows(context, equations.entries)).diagonal;
+    const least = NEGLIGIBLE * largest(weights);
+    const unknowns = unknownsWhere(weights.length, (i) => Math.abs(weights[i]) > least);
+    if (unknowns.length === 0) return { matrix, fixed: { test, held: null } };
+    const summary = await summariseRows(context, entries);
+    const diagonal = Float64Array.from(
+      unknowns,
+      (i) => Math.abs(summary.diagonal[i]) || summary.absoluteSums[i] || 1,
+    );
+    const held = {
+      unknowns,
+      factor: await factorOf(context, equations, unknowns),
+      columns: await submatrix(
+        context,
+        entries,
+        unknownsWhere(entries.rowCount, () => true),
+        unknowns,
+      ),
+      diagonal,
+    };
+    return {
+      matrix: {
+        ...matrix,
+        hasRim: matrix.hasRim || equations.hasRim,
+        entries: await uncoupled(context, entries, unknowns, diagonal),
+      },
+      fixed: { test, held },
+    };
+  },
+});
+
+export const fixVectorNode = builtin('vector.fix', {
+  async compute({ load, fixed: { test, held }, data }, context) {
+    requireSpaces(test, load.test, 'load');
+    requireSpaces(test, data.test, 'data');
+    if (held === null) return { vector: load };
+    const { unknowns, factor, columns, diagonal } = held;
+    const x = await solveFactored(
+      context,
+      factor,
+      Float64Array.from(unknowns, (i) => data.values[i]),
+    );
+    const values = await residualOf(context, bindOperator(columns), x, load.values);
+    for (let i = 0; i < x.length; i++) values[unknowns[i]] = diagonal[i] * x[i];
+    return { vector: { test, values } };
+  },
+});
