@@ -13,7 +13,7 @@ import { markNode } from './estimate/mark.js';
 import { massNode } from './estimate/mass.js';
 import { maximumNode } from './estimate/maximum.js';
 import { nodalErrorsNode } from './estimate/nodal.js';
-import { courseNode, slopeNode } from './estimate/table.js';
+import { cycleNode, courseNode, slopeNode } from './estimate/table.js';
 import { volumeNode } from './estimate/volume.js';
 import { deformNode } from './geometry/deform.js';
 import { extrudeNode } from './geometry/extrude.js';
@@ -137,7 +137,7 @@ export const catalogue: readonly NodeType[] = [
   markNode,
   calculateNode,
   requireNode,
-  slopeNode,
+  slopeNode, cycleNode,
   courseNode,
   drawNode,
   vtuNode,

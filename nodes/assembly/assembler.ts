@@ -143,11 +143,11 @@ export async function vectorAssembler(
   context: Context & { test: Layout },
   form: FormText,
   quadrature?: Quadrature,
-): Promise<() => Promise<Vector>> {
+): Promise<(runner?: Team) => Promise<Vector>> {
   const passes = await passesOf(team, context, form, quadrature);
-  return async () => {
+  return async (runner = team) => {
     const vector = sharedFloat64(unknownsOf(context.test));
-    for (const pass of passes) await runPass(team, context, pass, { vector });
+    for (const pass of passes) await runPass(runner, context, pass, { vector });
     return { test: context.test, values: vector };
   };
 }

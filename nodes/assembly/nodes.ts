@@ -6,7 +6,8 @@ import type { Peak } from '../shape/peaks.js';
 import { describePoint } from '../shape/shape.js';
 import { elementSize } from '../space/element.js';
 import type { Space } from '../space/space.js';
-import { assembleMatrix, assembleVector } from './assembler.js';
+import { assembleMatrix, vectorAssembler } from './assembler.js';
+import { repeatedly } from './repeats.js';
 import { checkForm } from './sketch.js';
 
 /** The entries of a scalar matrix per cell: its own, less those that it shares through its sides, plus those of a band's 0.67 edges. */
@@ -52,12 +53,7 @@ export const vectorNode = builtin('assemble.vector', {
   },
   async compute({ form, quadrature, peaks, ...given }, context) {
     checkPeaks(peaks ?? [], Object.values(given.test)[0], context.warn);
-    const vector = await assembleVector(
-      context,
-      { ...given, definitions: context.definitions },
-      form,
-      quadrature,
-    );
+    const vector = await repeatedly(context, { ...given, definitions: context.definitions }, ['vector', form, quadrature], (own) => vectorAssembler(context, own, form, quadrature));
     return { vector, total: sumOf(vector.values) };
   },
 });

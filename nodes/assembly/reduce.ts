@@ -11,6 +11,7 @@ import { cellCountOf } from '../mesh/mesh.js';
 import { FormReader, type FormText } from './form.js';
 import { compileValues, type Integral, type Quadrature } from './integral.js';
 import { explainingGaps, QuadraturePoints } from './points.js';
+import { repeatedly } from './repeats.js';
 import type { Context } from './scope.js';
 
 interface ReductionData {
@@ -61,43 +62,47 @@ async function prepare(
   return { integral: compileValues(reader, measure, outputs, quadrature), geometry, facets, chunks };
 }
 
-/** In one pass: the sum of each of the weighted `integrands`, then the greatest of each of `sizes`, which are not negative. */
-export async function reduce(
+/** Compiles what `reduce` does. */
+export async function reducer(
   team: Team,
   reader: FormReader,
   measure: MeasureName,
   integrands: readonly Expr[],
   sizes: readonly Expr[],
   quadrature?: Quadrature,
-): Promise<number[]> {
-  const outputs = [...integrands, ...sizes];
-  const prepared = await prepare(team, reader, measure, outputs, quadrature);
-  if (prepared === undefined) return outputs.map(() => 0);
-  const { chunks } = prepared;
-  const results = sharedFloat64(chunkCount(chunks) * outputs.length);
-  const data = { ...prepared, sums: integrands.length, results };
-  await explainingGaps(reader.context, () =>
-    inParallel(team, reductionTask, data, (loop) => loop('reduce', chunkCount(chunks))),
-  );
-  return outputs.map((_, i) =>
-    results
-      .filter((__, k) => k % outputs.length === i)
-      .reduce((a, b) => (i < integrands.length ? a + b : Math.max(a, b)), 0),
-  );
+): Promise<(runner: Team) => Promise<number[]>> {
+  const [outputs, sums, { context }] = [integrands.length + sizes.length, integrands.length, reader];
+  const prepared = await prepare(team, reader, measure, [...integrands, ...sizes], quadrature);
+  return async (runner) => {
+    const count = prepared ? chunkCount(prepared.chunks) : 0;
+    const results = sharedFloat64(count * outputs);
+    if (prepared)
+      await explainingGaps(context, () =>
+        inParallel(runner, reductionTask, { ...prepared, sums, results }, (loop) => loop('reduce', count)),
+      );
+    return Array.from({ length: outputs }, (_, i) =>
+      results.filter((__, k) => k % outputs === i).reduce((a, b) => (i < sums ? a + b : Math.max(a, b)), 0),
+    );
+  };
 }
 
+/** In one pass: the sum of each of the weighted `integrands`, then the greatest of each of `sizes`, which are not negative. */
+export const reduce = async (...settings: Parameters<typeof reducer>): Promise<number[]> =>
+  (await reducer(...settings))(settings[0]);
+
 /** The value of a form that has no trial or test function. */
-export async function integrate(
-  team: Team,
-  context: Context,
-  form: FormText,
-  quadrature?: Quadrature,
-): Promise<number> {
-  const reader = new FormReader(context);
-  let total = 0;
-  for (const [measure, integrand] of reader.read(form))
-    total += (await reduce(team, reader, measure, [integrand], [], quadrature))[0];
-  return total;
+export function integrate(team: Team, context: Context, form: FormText, quadrature?: Quadrature): Promise<number> {
+  return repeatedly(team, context, ['integral', form, quadrature], async (own) => {
+    const reader = new FormReader(own);
+    const terms: Awaited<ReturnType<typeof reducer>>[] = [];
+    for (const [measure, integrand] of reader.read(form))
+      terms.push(await reducer(team, reader, measure, [integrand], [], quadrature));
+    return async (runner) => {
+      let total = 0;
+      for (const term of terms) total += (await term(runner))[0];
+      return total;
+    };
+  });
 }
 
 const itemTask = defineTask(

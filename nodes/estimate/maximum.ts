@@ -2,7 +2,8 @@ import { meaning, scalar } from '../../numerics/formula/meaning.js';
 import { abs, type Expr } from '../../numerics/formula/expression.js';
 import { parse } from '../../numerics/formula/syntax.js';
 import { FormReader } from '../assembly/form.js';
-import { reduce } from '../assembly/reduce.js';
+import { reducer } from '../assembly/reduce.js';
+import { repeatedly } from '../assembly/repeats.js';
 import { sketchReader } from '../assembly/sketch.js';
 import { builtin } from '../builtin.js';
 import { isSlab } from '../geometry/geometry.js';
@@ -18,15 +19,10 @@ export const maximumNode = builtin('maximum', {
     return {};
   },
   async compute({ value: text, quadrature, ...given }, context) {
-    const reader = new FormReader({ ...given, definitions: context.definitions });
-    const [value] = await reduce(
-      context,
-      reader,
-      isSlab(given.on) ? 'dsdt' : 'ds',
-      [],
-      read(reader, text),
-      quadrature,
-    );
+    const [value] = await repeatedly(context, { ...given, definitions: context.definitions }, ['maximum', text, quadrature], (own) => {
+ const reader = new FormReader(own);
+ return reducer(context, reader, isSlab(own.on) ? 'dsdt' : 'ds', [], read(reader, text), quadrature);
+});
     return { value };
   },
 });

@@ -31,6 +31,33 @@ export const slopeNode = builtin('table.slope', {
   },
 });
 
+const CREST = 0.1;
+
+/** The extremum of the parabola through three neighbours, as a value. */
+function peakOf(before: number, value: number, after: number): number {
+  const bend = before - 2 * value + after;
+  return bend === 0 ? value : value - (after - before) ** 2 / (8 * bend);
+}
+
+export const cycleNode = builtin('table.cycle', {
+  compute({ table, x, y, from }) {
+    requireColumns(table, { x, y });
+    const rows = table.filter((row) => Number(row[x]) >= from);
+    const [xs, ys] = [x, y].map((name) => rows.map((row) => Number(row[name])));
+    if (rows.length === 0) return { least: null, greatest: null, period: null };
+    const [least, greatest] = [-1, 1].map((sign) => {
+      const at = ys.reduce((best, value, i) => (sign * value > sign * ys[best] ? i : best), 0);
+      return at > 0 && at < ys.length - 1 ? peakOf(ys[at - 1], ys[at], ys[at + 1]) : ys[at];
+    });
+    // Only the highest hump of a cycle reaches this level.
+    const level = greatest - CREST * (greatest - least);
+    const rises = xs.flatMap((end, i) =>
+      i > 0 && ys[i - 1] < level && ys[i] >= level ? [end - ((end - xs[i - 1]) * (ys[i] - level)) / (ys[i] - ys[i - 1])] : [],
+    );
+    return { least, greatest, period: rises.length > 1 ? (rises[rises.length - 1] - rises[0]) / (rises.length - 1) : null };
+  },
+});
+
 export const courseNode = builtin('table.course', {
   compute({ table, x, y }) {
     requireColumns(table, { x, y });

@@ -7,7 +7,7 @@ import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { largest } from '../../numerics/vector.js';
 import { builtin } from '../builtin.js';
 import { Chart } from '../geometry/frame.js';
-import { isImplicit } from '../geometry/geometry.js';
+import { type Geometry, isImplicit } from '../geometry/geometry.js';
 import { emptySites, type Sites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { planBatch } from '../space/batch-plan.js';
@@ -52,6 +52,16 @@ async function nearestSites(team: Team, chart: Chart, probes: readonly Point[]):
   return sites;
 }
 
+/** The last points that were sought on each surface. A loop asks for the same ones in every pass. */
+const latest = new WeakMap<Geometry, { readonly key: string; readonly sites: Sites }>();
+
+async function sitesOf(team: Team, on: Geometry, probes: readonly Point[]): Promise<Sites> {
+  const [key, earlier] = [JSON.stringify(probes), latest.get(on)];
+  const sites = earlier?.key === key ? earlier.sites : await nearestSites(team, new Chart(on), probes);
+  latest.set(on, { key, sites });
+  return sites;
+}
+
 const isField = (given: Field | Readonly<Record<string, Field>>): given is Field =>
   given.values instanceof Float64Array;
 
@@ -61,7 +71,7 @@ export const probeNode = builtin('probe', {
     const fields = isSingle ? [field] : Object.values(field);
     for (const { space } of fields) requireMesh(on.mesh, space.mesh, ['field']);
     if (probes.length === 0) return { values: [], points: [] };
-    const sites = await nearestSites(context, new Chart(on), probes);
+    const sites = await sitesOf(context, on, probes);
     const rowsOf = async (expressionsOn: (chart: Chart) => Vector): Promise<number[][]> => {
       const chart = new Chart(on);
       const expressions = expressionsOn(chart);
