@@ -42,7 +42,7 @@ export const conditionNode = builtin('solve.condition', {
         'scaled',
         'the diagonal has a zero, so the matrix cannot be scaled by it. Leave this out.',
       );
-    const plan = planOf({ ...(await analyse(context, entries, pointsOf(matrix.trial))), sides: 2 });
+    const plan = planOf({ ...(await analyse(context, entries, pointsOf(matrix.trial))), kind: 'lu' });
     const bytes = 12 * entryCount(entries) + plan.bytes;
     if (bytes > memoryLimit()) throw tooLarge(Math.min(bytes, 2 * memoryLimit()));
     const factor = await factorPinned(context, { matrix: entries, summary }, plan, []);

@@ -1,7 +1,7 @@
 import { builtin } from '../builtin.js';
 import { tryFactors } from './factors.js';
 import { heaviestUnknowns } from './floating.js';
-import { checkSolver } from './methods.js';
+import { checkSolver, isDirect } from './methods.js';
 import { keep } from './reuse.js';
 import { surveyOf } from './survey.js';
 
@@ -16,7 +16,7 @@ export const factorizeNode = builtin('factorize', {
       pins: heaviestUnknowns(floating, summary.diagonal),
       isExact: true,
     };
-    const isWanted = solver === 'auto' || solver === 'cholesky' || solver === 'lu';
+    const isWanted = solver === 'auto' || isDirect(solver);
     const factor = isWanted
       ? await tryFactors(context, matrix, factoring, (made) => Promise.resolve(made))
       : undefined;

@@ -7,17 +7,17 @@ import { entryCount } from '../../numerics/sparse/matrix.js';
 import { type Analysis, analyse } from '../../numerics/sparse/multifrontal/analysis.js';
 import type { Factor } from '../../numerics/sparse/multifrontal/factor.js';
 import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
-import type { RowSummary } from '../../numerics/sparse/row-summary.js';
+import { hasZeroDiagonal, type RowSummary } from '../../numerics/sparse/row-summary.js';
 import type { Inverse } from '../../numerics/sparse/saddle.js';
 import { type Layout, type Matrix, unknownsOf } from '../assembly/layout.js';
 import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
 import { nodesPerCell } from '../space/space.js';
 import { heaviestUnknowns } from './floating.js';
-import { INDEFINITE, type Solver } from './methods.js';
+import { INDEFINITE, isDirect, type Solver } from './methods.js';
 import { surveyOf } from './survey.js';
 
 const adviceFor = (solver: Solver): string =>
-  `, or set "solver" to "${solver === 'lu' ? 'gmres' : 'cg'}-multigrid"`;
+  `, or set "solver" to "${solver === 'lu' || solver === 'ldlt' ? 'gmres' : 'cg'}-multigrid"`;
 
 /** Nested dissection on a band of tetrahedra: a fit to the single-precision factor and its workspace on the torus, slightly low. */
 function likelyFactorBytes({ degree, components, corners }: Sketch, cells: number): number {
@@ -27,7 +27,7 @@ function likelyFactorBytes({ degree, components, corners }: Sketch, cells: numbe
 
 /** Refuses in advance a factorisation that will not fit. */
 export function checkFactorMemory(matrix: Sketch, { solver }: { readonly solver: Solver }): void {
-  if (solver !== 'cholesky' && solver !== 'lu') return;
+  if (!isDirect(solver)) return;
   const needed = (cells: number): number =>
     matrix.bytesPerCell * cells + (solver === 'lu' ? 2 : 1) * likelyFactorBytes(matrix, cells);
   if (needed(matrix.mostCells) <= memoryLimit()) return;
@@ -72,8 +72,21 @@ function reportIndefinite(
     context.warn(`${INDEFINITE}. The problem may be ill-posed.`);
 }
 
+function kindsFor(
+  { isSymmetric, trial }: Matrix,
+  { solver, summary, semidefinite }: Factoring,
+): Analysis['kind'][] {
+  if (!isSymmetric || solver === 'lu') return ['lu'];
+  const isPlainlyIndefinite =
+    solver === 'auto' &&
+    !semidefinite &&
+    Object.keys(trial).length > 1 &&
+    summary.diagonal.some((entry, row) => entry < 0 || hasZeroDiagonal(summary, row));
+  return solver === 'ldlt' || isPlainlyIndefinite ? ['ldlt'] : ['cholesky', 'ldlt'];
+}
+
 /**
- * Cholesky before LU, and single precision before double. `use` gets each factor, and returns nothing to ask for the
+ * Cholesky before pivoting, and single precision before double. `use` gets each factor, and returns nothing to ask for the
  * next; one in double precision is the last. The result is nothing if "auto" runs out of memory first.
  */
 export async function tryFactors<Result>(
@@ -84,17 +97,17 @@ export async function tryFactors<Result>(
 ): Promise<Result | undefined> {
   const { solver, semidefinite, summary, pins, isExact } = factoring;
   const { entries } = matrix;
-  const analysis = factoring.analysis ?? (await analyse(context, entries, pointsOf(matrix.trial)));
+  const analysis = factoring.analysis ?? (await analyse(context, entries, pointsOf(matrix.trial), summary));
   const held = 12 * entryCount(entries);
   const attempt = async (plan: FactorPlan): Promise<Result | undefined> => {
     const factor = await factorPinned(context, { matrix: entries, summary, semidefinite }, plan, pins);
     return factor && use(factor);
   };
-  for (const sides of matrix.isSymmetric && solver !== 'lu' ? ([1, 2] as const) : ([2] as const)) {
-    const double = planOf({ ...analysis, sides, size: 8 });
+  for (const kind of kindsFor(matrix, factoring)) {
+    const double = planOf({ ...analysis, kind, size: 8 });
     const fits = held + double.bytes <= memoryLimit();
-    const prefersSingle = singlePays(analysis) && !isExact && !(semidefinite && sides === 2);
-    const single = prefersSingle || !fits ? planOf({ ...analysis, sides, size: 4 }) : undefined;
+    const prefersSingle = singlePays(analysis) && !isExact && !(semidefinite && kind !== 'cholesky');
+    const single = prefersSingle || !fits ? planOf({ ...analysis, kind, size: 4 }) : undefined;
     const result =
       (single && held + single.bytes <= memoryLimit() ? await attempt(single) : undefined) ??
       (fits ? await attempt(double) : undefined);
@@ -102,7 +115,7 @@ export async function tryFactors<Result>(
     if (double.bytes === Infinity)
       throw new Failure(`the factorisation is too large for the kernels. Lower "cells"${adviceFor(solver)}.`);
     if (!fits) throw tooLarge(held + double.bytes, undefined, adviceFor(solver));
-    if (sides === 1) reportIndefinite(context, matrix, factoring);
+    if (kind === 'cholesky') reportIndefinite(context, matrix, factoring);
   }
   return undefined;
 }
@@ -117,7 +130,7 @@ export async function choleskyInverse(
   const analysis = await analyse(context, matrix.entries, pointsOf(matrix.trial));
   const pins = heaviestUnknowns(floating, summary.diagonal);
   for (const size of singlePays(analysis) && !isExact ? ([4, 8] as const) : ([8] as const)) {
-    const plan = planOf({ ...analysis, sides: 1, size });
+    const plan = planOf({ ...analysis, size });
     const bytes = 24 * entryCount(matrix.entries) + plan.bytes;
     if (bytes > memoryLimit()) throw tooLarge(Math.min(bytes, 2 * memoryLimit()));
     const factor = await factorPinned(context, { matrix: matrix.entries, summary }, plan, pins);

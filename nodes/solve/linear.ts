@@ -147,7 +147,7 @@ export async function solveLinear(
     return { ...solution, multipliers: multipliersOf(constraints, rest) };
   };
   const { x, iterations, residual, multipliers, kept, inner } = await (matrix.isSymmetric &&
-  !saddle &&
+  !(saddle && given.schur) &&
   spins.length === 0 &&
   means?.parts === floating
     ? solveConsistent(solve, load, means)

@@ -10,6 +10,7 @@ import type { KeptFactor } from './reuse.js';
 
 const METHODS = {
   cholesky: 'factor',
+  ldlt: 'factor',
   lu: 'factor',
   'cg-multigrid': 'multigrid',
   'cg-jacobi': 'jacobi',
@@ -56,7 +57,9 @@ const MOST_SKEWNESS = 0.3;
 export const isScalar = (spaces: readonly Pick<Sketch, 'components'>[]): boolean =>
   spaces.length === 1 && spaces[0].components === 1;
 
-export const needsSymmetry = (solver: Solver): boolean => /^(cg|minres)|cholesky/.test(solver);
+export const isDirect = (solver: Solver): boolean => solver !== 'auto' && METHODS[solver] === 'factor';
+
+export const needsSymmetry = (solver: Solver): boolean => /^(cg|minres)|cholesky|ldlt/.test(solver);
 
 export function checkSolver(solver: Solver, { isSymmetric, trial }: Matrix, hasSchur = false): void {
   if (!isSymmetric && needsSymmetry(solver))

@@ -3,7 +3,7 @@ import type { Team } from '../../numerics/parallel/team.js';
 import { solveDirectly, solveNearby } from '../../numerics/sparse/direct.js';
 import { type Fingerprint, fingerprintOf } from '../../numerics/sparse/fingerprint.js';
 import { entryCount, type SparseMatrix } from '../../numerics/sparse/matrix.js';
-import { entriesOf, flopsOf, totalOf } from '../../numerics/sparse/multifrontal/analysis.js';
+import { entriesOf, flopsOf, totalOf, trianglesOf } from '../../numerics/sparse/multifrontal/analysis.js';
 import type { Factor } from '../../numerics/sparse/multifrontal/factor.js';
 import type { Solution, System } from '../../numerics/sparse/refine.js';
 
@@ -26,7 +26,7 @@ const [MAKING, READING] = [60, 8];
 /** How many iterations take as long as a new factorisation. */
 function priceOf({ analysis }: Factor, matrix: SparseMatrix): number {
   const entries = totalOf(analysis, entriesOf);
-  const making = totalOf(analysis, flopsOf) + MAKING * analysis.sides * entries;
+  const making = totalOf(analysis, flopsOf) + MAKING * trianglesOf(analysis) * entries;
   return Math.ceil(making / (READING * (2 * entries + entryCount(matrix))));
 }
 

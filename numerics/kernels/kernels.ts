@@ -153,6 +153,38 @@ export interface Kernels {
     endRow: number,
     swaps: Address,
   ): void;
+  pivotSigned(
+    size: number,
+    panel: Address,
+    other: Address,
+    stride: number,
+    pivots: number,
+    from: number,
+    to: number,
+    steps: Address,
+    column: Address,
+    tiny: number,
+  ): void;
+  reduceSigned(
+    size: number,
+    panel: Address,
+    other: Address,
+    stride: number,
+    firstRow: number,
+    endRow: number,
+    from: number,
+    to: number,
+  ): void;
+  solveSignedRows(
+    size: number,
+    panel: Address,
+    other: Address,
+    stride: number,
+    pivots: number,
+    firstRow: number,
+    endRow: number,
+    steps: Address,
+  ): void;
   packRows(size: number, start: Address, stride: number, pivots: number, from: number, to: number): void;
   sweepForward(size: number, packed: Address, pivots: number, rows: number, x: Address): void;
   sweepBackward(size: number, packed: Address, pivots: number, rows: number, x: Address): void;

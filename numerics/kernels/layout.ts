@@ -13,3 +13,14 @@ export const HANDOVER_VALUES = 512;
 
 /** The vectors in a bundle. They are interleaved, so a row of a bundle fills one cache line. */
 export const BUNDLE = 8;
+
+/**
+ * A step of the symmetric indefinite factorisation is STEP doubles. It exchanges its unknown with SWAP and then reflects it
+ * with PARTNER, both counted within the front. Either may be the unknown itself, and then nothing is done.
+ */
+export const SWAP = 0;
+export const PARTNER = 1;
+export const COSINE = 2;
+export const SINE = 3;
+export const SIGN = 4;
+export const STEP = 5;

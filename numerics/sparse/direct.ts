@@ -3,15 +3,15 @@ import { ARENA_CAPACITY } from '../kernels/arena.js';
 import { sharedFloat64 } from '../parallel/shared.js';
 import type { Team } from '../parallel/team.js';
 import { addMultiple, dot, normOf, scale } from '../vector.js';
-import { type Analysis, entriesOf, flopsOf, totalOf } from './multifrontal/analysis.js';
-import type { Factor } from './multifrontal/factor.js';
+import { type Analysis, entriesOf, flopsOf, totalOf, trianglesOf } from './multifrontal/analysis.js';
+import type { Factor, Scales } from './multifrontal/factor.js';
 import { factorise } from './multifrontal/factorise.js';
 import { type Schedule, scheduleFronts } from './multifrontal/schedule.js';
 import { solveFactored } from './multifrontal/sweeps.js';
 import { type Effort, solveGeneral } from './general.js';
 import { bindOperator, type Operator, productOf, residualOf } from './operator.js';
 import { refine, type Solution, type System } from './refine.js';
-import { equilibrate, symmetricScales } from './scaling.js';
+import { equilibrate, indefiniteScales, symmetricScales } from './scaling.js';
 
 /** All that is known of a factorisation before it starts. */
 export interface FactorPlan {
@@ -30,7 +30,7 @@ export function planOf(analysis: Analysis): FactorPlan {
     bytes:
       workspaceBytes > ARENA_CAPACITY
         ? Infinity
-        : workspaceBytes + analysis.sides * analysis.size * totalOf(analysis, entriesOf),
+        : workspaceBytes + trianglesOf(analysis) * analysis.size * totalOf(analysis, entriesOf),
   };
 }
 
@@ -39,7 +39,7 @@ const SINGLE_FROM = 1.5e9;
 const MOST_SWEEPS = 25;
 
 export const singlePays = (analysis: Analysis): boolean =>
-  totalOf({ ...analysis, sides: 1 }, flopsOf) > SINGLE_FROM;
+  totalOf({ ...analysis, kind: 'cholesky' }, flopsOf) > SINGLE_FROM;
 
 /** Conjugate gradients on A x = b, with an inexact factor as the preconditioner. */
 async function polish(
@@ -71,10 +71,25 @@ async function polish(
   return x;
 }
 
+async function scalesFor(
+  team: Team,
+  { matrix, summary }: Pick<System, 'matrix' | 'summary'>,
+  { kind }: Analysis,
+  semidefinite = false,
+): Promise<Scales> {
+  if (kind === 'cholesky') return symmetricScales(summary.diagonal);
+  if (semidefinite) return symmetricScales(summary.absoluteSums);
+  return kind === 'lu'
+    ? equilibrate(team, matrix, summary.absoluteSums)
+    : indefiniteScales(team, matrix, summary);
+}
+
+const NEGLIGIBLE = 1e-10;
+
 /**
- * `pins` holds one unknown of each part on which constants are in the kernel. Doubling its diagonal entry makes the
- * matrix regular, and leaves a consistent system the solution that is zero there. Cholesky returns nothing if the
- * matrix is indefinite, or in single precision too ill-conditioned.
+ * `pins` holds one unknown of each part on which constants are in the kernel. Doubling its diagonal entry, or giving a
+ * multiplier a negative one, makes the matrix regular, and leaves a consistent system the solution that is zero there.
+ * Cholesky returns nothing if the matrix is indefinite, or in single precision too ill-conditioned.
  */
 export async function factorPinned(
   team: Team,
@@ -82,16 +97,16 @@ export async function factorPinned(
   { analysis, schedule }: FactorPlan,
   pins: readonly number[],
 ): Promise<Factor | undefined> {
-  const { diagonal, absoluteSums } = summary;
-  const isCholesky = analysis.sides === 1;
-  const scales =
-    isCholesky || semidefinite
-      ? symmetricScales(isCholesky ? diagonal : absoluteSums)
-      : await equilibrate(team, matrix, absoluteSums);
+  const { diagonal } = summary;
+  const scales = await scalesFor(team, { matrix, summary }, analysis, semidefinite);
   const shifts = sharedFloat64(diagonal.length);
   const attempt = (shift: number): Promise<Factor | undefined> => {
     for (let i = 0; i < shifts.length; i++) shifts[i] = shift / scales.rows[i] ** 2;
-    for (const pin of pins) shifts[pin] = diagonal[pin];
+    for (const pin of pins) {
+      const typical = 1 / (scales.rows[pin] * scales.columns[pin]);
+      shifts[pin] =
+        analysis.kind === 'cholesky' || diagonal[pin] > NEGLIGIBLE * typical ? diagonal[pin] : -typical;
+    }
     return factorise(team, { matrix, shifts, scales }, analysis, schedule);
   };
   // A matrix that is only semidefinite has pivots that are round-off. A slight shift lifts them, and refinement undoes it.
@@ -111,7 +126,7 @@ export function solveNearby(team: Team, system: System, factor: Factor, effort: 
 /** With the system's own factor. No iterations are reported, though a few may make up for single precision or raised pivots. */
 export async function solveDirectly(team: Team, system: System, factor: Factor): Promise<Solution> {
   const isSingle = factor.analysis.size === 4;
-  if (system.constraints || factor.analysis.sides === 2) {
+  if (system.constraints || factor.analysis.kind !== 'cholesky') {
     const effort = { maxIterations: isSingle ? MOST_SWEEPS : 8 * MOST_SWEEPS, isImpatient: isSingle };
     return { ...(await solveNearby(team, system, factor, effort)), iterations: 0 };
   }

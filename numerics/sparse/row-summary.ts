@@ -10,6 +10,10 @@ export interface RowSummary {
   readonly absoluteSums: Float64Array;
 }
 
+/** Whether a row's diagonal entry is zero but for rounding, as a multiplier's is. */
+export const hasZeroDiagonal = ({ diagonal, absoluteSums }: RowSummary, row: number): boolean =>
+  Math.abs(diagonal[row]) <= 1e-14 * absoluteSums[row];
+
 interface SummaryData extends RowSummary {
   readonly matrix: SparseMatrix;
   readonly runs: readonly RowRun[];

@@ -2,8 +2,9 @@
 import { sharedFloat64 } from '../parallel/shared.js';
 import { inSlices, type Team } from '../parallel/team.js';
 import { largest } from '../vector.js';
-import { type RowBlock, rowsIn, type SparseMatrix } from './matrix.js';
+import { blockOf, type RowBlock, rowsIn, type SparseMatrix } from './matrix.js';
 import type { Scales } from './multifrontal/factor.js';
+import { hasZeroDiagonal, type RowSummary } from './row-summary.js';
 
 /** They make the given sizes one. A floor keeps a row that holds only round-off from being magnified. */
 export function symmetricScales(sizes: Float64Array): Scales {
@@ -45,15 +46,11 @@ function divideByRoots(scales: Float64Array, sizes: Float64Array): boolean {
 
 const MOST_PASSES = 8;
 
-/** Ruiz's iteration: it brings the largest entry of each row and column near one, whatever the units of the blocks. */
-export async function equilibrate(
-  team: Team,
-  matrix: SparseMatrix,
-  absoluteSums: Float64Array,
-): Promise<Scales> {
+/** Ruiz's iteration: it brings the largest entry of each row and column near one, whatever the units of the blocks. `guess` has the rows' sizes. */
+export async function equilibrate(team: Team, matrix: SparseMatrix, guess: Float64Array): Promise<Scales> {
   const { rowCount } = matrix;
   const scales = { rows: sharedFloat64(rowCount).fill(1), columns: sharedFloat64(rowCount).fill(1) };
-  for (const each of Object.values(scales)) divideByRoots(each, absoluteSums);
+  for (const each of Object.values(scales)) divideByRoots(each, guess);
   for (let pass = 0; pass < MOST_PASSES; pass++) {
     const most = { rows: new Float64Array(rowCount), columns: new Float64Array(rowCount) };
     for (const block of matrix.blocks)
@@ -62,4 +59,29 @@ export async function equilibrate(
       break;
   }
   return scales;
+}
+
+/**
+ * For a symmetric matrix that is not definite. Many scalings even out the rows of a saddle point [A Bᵀ; B -C], and some of
+ * them make A tiny. So the iteration starts from the diagonals of A and of C + B diag(A)⁻¹Bᵀ, which follow any change of units.
+ */
+export async function indefiniteScales(
+  team: Team,
+  matrix: SparseMatrix,
+  summary: RowSummary,
+): Promise<Scales> {
+  const { diagonal, absoluteSums } = summary;
+  const inverses = diagonal.map((entry, i) => (entry < 0 || hasZeroDiagonal(summary, i) ? 0 : 1 / entry));
+  const sizes = diagonal.map(Math.abs);
+  await inSlices(team, sizes.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      if (inverses[i] > 0) continue;
+      const { firstRow, starts, columns, values } = blockOf(matrix, i);
+      for (let k = starts[i - firstRow]; k < starts[i - firstRow + 1]; k++)
+        sizes[i] += values[k] ** 2 * inverses[columns[k]];
+      sizes[i] ||= absoluteSums[i];
+    }
+  });
+  const { rows } = await equilibrate(team, matrix, sizes);
+  return { rows, columns: rows };
 }

@@ -4,13 +4,15 @@ import { sharedCopy, sharedFloat64 } from '../../numerics/parallel/shared.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { factorise } from '../../numerics/sparse/multifrontal/factorise.js';
 import { scheduleFronts } from '../../numerics/sparse/multifrontal/schedule.js';
+import { SINE, STEP } from '../../numerics/kernels/layout.js';
 import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
 import { factorPinned, planOf, solveDirectly, solveNearby } from '../../numerics/sparse/direct.js';
 import { DenseAdder } from '../../numerics/sparse/matrix.js';
 import { zeroMatrix } from '../../numerics/sparse/pattern.js';
+import { bindOperator, productOf } from '../../numerics/sparse/operator.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
 import { solveIteratively } from '../../numerics/sparse/iterative.js';
-import { analyse } from '../../numerics/sparse/multifrontal/analysis.js';
+import { analyse, entriesOf, totalOf } from '../../numerics/sparse/multifrontal/analysis.js';
 import { residenceOf } from '../../numerics/sparse/multifrontal/factor.js';
 import type { System } from '../../numerics/sparse/refine.js';
 import { largest } from '../../numerics/vector.js';
@@ -120,7 +122,7 @@ test.each([8, 4] as const)(
   async (size) => {
     const system = await gridSystem(-1.9, 20_000, 9);
     const analysis = await analyse(team, system.matrix, sharedCopy(points));
-    const factor = await factorPinned(team, system, planOf({ ...analysis, sides: 2, size }), []);
+    const factor = await factorPinned(team, system, planOf({ ...analysis, kind: 'lu', size }), []);
     expect(factor?.swaps.some((row, i) => row !== 0 && row !== factor.swaps[i - 1] + 1)).toBe(true);
     const own = factor && (await solveDirectly(team, system, factor));
     expect(own && errorOf(own.x)).toBeLessThan(1e-8);
@@ -128,5 +130,85 @@ test.each([8, 4] as const)(
       factor && (await solveNearby(team, await gridSystem(-1.899, 20_000, 9), factor, { maxIterations: 30 }));
     expect(other?.converged).toBe(true);
     expect(other && errorOf(other.x)).toBeLessThan(1e-8);
+  },
+);
+
+test.each([8, 4] as const)(
+  'LDLᵀ with %i bytes a number takes pivots of size 2×2, and gives the same bits on one thread',
+  async (size) => {
+    const system = await gridSystem(-1.9, 20_000);
+    const analysis = await analyse(team, system.matrix, sharedCopy(points));
+    const plan = planOf({ ...analysis, kind: 'ldlt', size });
+    expect(plan.bytes).toBeLessThan(0.7 * planOf({ ...analysis, kind: 'lu', size }).bytes);
+    const factor = await factorPinned(team, system, plan, []);
+    expect(factor?.steps.some((_, k) => k % STEP === SINE && factor.steps[k] !== 0)).toBe(true);
+    const solution = factor && (await solveDirectly(team, system, factor));
+    expect(solution && errorOf(solution.x)).toBeLessThan(1e-8);
+    const single = { ...team, threads: 1 };
+    const alone = await factorPinned(single, system, plan, []);
+    expect(alone && (await solveDirectly(single, system, alone)).x).toEqual(solution?.x);
+  },
+);
+
+/** Stokes flow on a staggered periodic grid: `modes` unknowns on each edge, of which the first is its flux, and then one pressure in each square. */
+async function staggeredSystem(
+  side: number,
+  modes: number,
+  viscosity: number,
+): Promise<Pick<System, 'matrix' | 'summary'> & { places: Float64Array; first: number }> {
+  const squares = side * side;
+  const [first, size] = [2 * modes * squares, 4 * modes + 1];
+  const [indices, places] = [[] as number[], sharedFloat64(3 * (first + squares))];
+  for (let square = 0; square < squares; square++) {
+    const [x, y] = [square % side, Math.floor(square / side)];
+    const edges = [
+      2 * square,
+      2 * square + 1,
+      2 * (y * side + ((x + 1) % side)),
+      2 * ((square + side) % squares) + 1,
+    ];
+    indices.push(
+      ...edges.flatMap((edge) => Array.from({ length: modes }, (_, m) => modes * edge + m)),
+      first + square,
+    );
+    for (let m = 0; m < 2 * modes; m++)
+      places.set(m < modes ? [x, y + 0.5] : [x + 0.5, y], 3 * (2 * modes * square + m));
+    places.set([x + 0.5, y + 0.5], 3 * (first + square));
+  }
+  const lists = { indices: sharedCopy(Int32Array.from(indices)), size };
+  const matrix = await zeroMatrix(team, first + squares, first + squares, [{ rows: lists, columns: lists }]);
+  const flux = (i: number): number => (i % modes > 0 ? 1e-17 : i < 2 * modes ? 1 : -1);
+  const local = new Float64Array(size * size).map((_, k) => {
+    const [i, j] = [Math.floor(k / size), k % size].toSorted((a, b) => a - b);
+    if (j === size - 1) return i === j ? 0 : flux(i);
+    return viscosity * (i === j ? 1.01 - 1 / (size - 1) : -1 / (size - 1));
+  });
+  const adder = new DenseAdder(matrix, lists, lists, 1);
+  for (let square = 0; square < squares; square++) adder.add(square, square + 1, local);
+  return { matrix, summary: await summariseRows(team, matrix), places, first };
+}
+
+test.each([1, 1e-6, 1e6])(
+  'one sweep solves a saddle point with a zero block and a pinned pressure, at viscosity %f',
+  async (viscosity) => {
+    const { places, first, ...system } = await staggeredSystem(40, 3, viscosity);
+    const { matrix, summary } = system;
+    const flow = new Float64Array(matrix.rowCount).map(
+      (_, i) => Math.sin(i - first) * (i < first ? 1 / viscosity : 1),
+    );
+    const right = await productOf(team, bindOperator(matrix), flow);
+    const [deferred, plain] = [
+      await analyse(team, matrix, places, summary),
+      await analyse(team, matrix, places),
+    ];
+    const errors: number[] = [];
+    for (const analysis of [deferred, plain]) {
+      const factor = await factorPinned(team, system, planOf({ ...analysis, kind: 'ldlt' }), [first]);
+      const x = factor && (await solveFactored(team, factor, right));
+      errors.push(x ? largest(x.map((value, i) => (value - flow[i]) * (i < first ? viscosity : 1))) : NaN);
+    }
+    expect(errors[0]).toBeLessThan(1e-11);
+    expect(errors[1]).toBeGreaterThan(1e-9);
+    expect(totalOf(deferred, entriesOf)).toBeLessThan(1.1 * totalOf(plain, entriesOf));
   },
 );

@@ -38,6 +38,7 @@ test.each([2, 3, 4, 5])('degree %i has its orders, with the velocity given on a 
 test('the block solvers agree with the factorisation, in any units', async () => {
   const params = { ...OFF_CENTRE, ...FLOW, cells: 6 };
   const direct = await solve('stokes', { ...params, solver: 'lu' });
+  expectWithin((await solve('stokes', { ...params, solver: 'ldlt' })).l2, direct.l2, 1e-8);
   const iterated = await solve('stokes', { ...params, solver: 'gmres-multigrid' });
   expectWithin(iterated.l2, direct.l2, 1e-5);
   expectBetween(iterated.iterations, 10, 45);

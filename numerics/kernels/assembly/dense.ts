@@ -141,7 +141,7 @@ export function multiplyAdd<T>(
   }
 }
 
-function loadPair<T>(at: usize): v128 {
+export function loadPair<T>(at: usize): v128 {
   return sizeof<T>() === 4 ? f64x2.promote_low_f32x4(v128.load64_zero(at)) : v128.load(at);
 }
 

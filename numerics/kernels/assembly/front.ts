@@ -3,7 +3,7 @@
 // the border's lower triangle, packed by rows. All numbers are of type T, which is f32 or f64.
 // For LU it has a second panel and update, which hold the same of its transpose. `other` is the panel that the
 // present one is multiplied with: for Cholesky, itself.
-import { addMultiple, innerProduct, multiplyAdd } from './dense';
+import { multiplyAdd } from './dense';
 
 /** Blocks of 48×256 numbers stay in the cache while rows stream past them. */
 const BLOCK_COLUMNS = 48;
@@ -14,7 +14,7 @@ export function entry<T>(panel: usize, stride: usize, row: i32, column: i32): us
   return panel + (row as usize) * stride + (column as usize) * sizeof<T>();
 }
 
-function packedRow<T>(triangle: usize, row: i32): usize {
+export function packedRow<T>(triangle: usize, row: i32): usize {
   return triangle + (row as usize) * ((row + 1) as usize) * (sizeof<T>() / 2);
 }
 
@@ -236,26 +236,5 @@ export function packRows<T>(start: usize, stride: usize, pivots: i32, from: i32,
     for (; at + 16 <= bytes; at += 16) v128.store(target + at, v128.load(source + at));
     for (; at < bytes; at += sizeof<T>()) store<T>(target + at, load<T>(source + at));
     target += bytes;
-  }
-}
-
-/** One front of L y = x, in place on the front's part of x, which is in double precision. */
-export function sweepForward<T>(packed: usize, pivots: i32, rows: i32, x: usize): void {
-  for (let i = 0; i < rows; i++) {
-    const length = min(i, pivots);
-    let value = get<f64>(x, i) - innerProduct<T>(packed, x, length);
-    if (i < pivots) value *= get<T>(packed, i) as f64;
-    packed += (min(i + 1, pivots) as usize) * sizeof<T>();
-    set<f64>(x, i, value);
-  }
-}
-
-/** One front of Lᵀ y = x, likewise. */
-export function sweepBackward<T>(packed: usize, pivots: i32, rows: i32, x: usize): void {
-  let row = packedRow<T>(packed, pivots) + ((rows - pivots) as usize) * (pivots as usize) * sizeof<T>();
-  for (let i = rows - 1; i >= 0; i--) {
-    row -= (min(i + 1, pivots) as usize) * sizeof<T>();
-    if (i < pivots) set<f64>(x, i, get<f64>(x, i) * (get<T>(row, i) as f64));
-    addMultiple<T>(x, row, min(i, pivots), -get<f64>(x, i));
   }
 }

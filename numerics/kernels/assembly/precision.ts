@@ -1,6 +1,8 @@
-// The kernels of front.ts and pivoting.ts, for numbers of `size` bytes. WebAssembly cannot export a generic function.
+// The kernels of front.ts, pivoting.ts, signed.ts and sweep.ts, for numbers of `size` bytes. WebAssembly cannot export a generic function.
 import * as front from './front';
 import * as pivoting from './pivoting';
+import * as signed from './signed';
+import * as sweep from './sweep';
 
 export function factorBlock(size: i32, panel: usize, stride: usize, from: i32, to: i32): i32 {
   return size === 4
@@ -70,13 +72,13 @@ export function packRows(size: i32, start: usize, stride: usize, pivots: i32, fr
 }
 
 export function sweepForward(size: i32, packed: usize, pivots: i32, rows: i32, x: usize): void {
-  if (size === 4) front.sweepForward<f32>(packed, pivots, rows, x);
-  else front.sweepForward<f64>(packed, pivots, rows, x);
+  if (size === 4) sweep.sweepForward<f32>(packed, pivots, rows, x);
+  else sweep.sweepForward<f64>(packed, pivots, rows, x);
 }
 
 export function sweepBackward(size: i32, packed: usize, pivots: i32, rows: i32, x: usize): void {
-  if (size === 4) front.sweepBackward<f32>(packed, pivots, rows, x);
-  else front.sweepBackward<f64>(packed, pivots, rows, x);
+  if (size === 4) sweep.sweepBackward<f32>(packed, pivots, rows, x);
+  else sweep.sweepBackward<f64>(packed, pivots, rows, x);
 }
 
 export function squareRows(
@@ -147,4 +149,48 @@ export function solveBorderRows(
 ): void {
   if (size === 4) pivoting.solveBorderRows<f32>(lower, upper, stride, pivots, firstRow, endRow, swaps);
   else pivoting.solveBorderRows<f64>(lower, upper, stride, pivots, firstRow, endRow, swaps);
+}
+
+export function pivotSigned(
+  size: i32,
+  panel: usize,
+  other: usize,
+  stride: usize,
+  pivots: i32,
+  from: i32,
+  to: i32,
+  steps: usize,
+  column: usize,
+  tiny: f64,
+): void {
+  if (size === 4) signed.pivotSigned<f32>(panel, other, stride, pivots, from, to, steps, column, tiny);
+  else signed.pivotSigned<f64>(panel, other, stride, pivots, from, to, steps, column, tiny);
+}
+
+export function reduceSigned(
+  size: i32,
+  panel: usize,
+  other: usize,
+  stride: usize,
+  firstRow: i32,
+  endRow: i32,
+  from: i32,
+  to: i32,
+): void {
+  if (size === 4) signed.reduceSigned<f32>(panel, other, stride, firstRow, endRow, from, to);
+  else signed.reduceSigned<f64>(panel, other, stride, firstRow, endRow, from, to);
+}
+
+export function solveSignedRows(
+  size: i32,
+  panel: usize,
+  other: usize,
+  stride: usize,
+  pivots: i32,
+  firstRow: i32,
+  endRow: i32,
+  steps: usize,
+): void {
+  if (size === 4) signed.solveSignedRows<f32>(panel, other, stride, pivots, firstRow, endRow, steps);
+  else signed.solveSignedRows<f64>(panel, other, stride, pivots, firstRow, endRow, steps);
 }

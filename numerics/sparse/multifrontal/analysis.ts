@@ -6,15 +6,15 @@
 import { sharedCopy, sharedInt32 } from '../../parallel/shared.js';
 import { inSlices, type Team } from '../../parallel/team.js';
 import { blockOf, type SparseMatrix } from '../matrix.js';
-
+import type { RowSummary } from '../row-summary.js';
+import { deferMultipliers, type Tree } from './deferral.js';
 import { BELOW_END, type Dissection, dissect, FROM, REST_END, TO } from './dissection.js';
 import { type Groups, groupRows } from './groups.js';
 
 export interface Analysis {
   /** Of a number of the factor: 4 in single precision, 8 in double. */
   readonly size: 4 | 8;
-  /** The triangles that are stored: L for Cholesky, or L and Uᵀ, which have the same structure. */
-  readonly sides: 1 | 2;
+  readonly kind: 'cholesky' | 'ldlt' | 'lu';
   readonly frontCount: number;
   readonly rowAt: Int32Array;
   readonly positionOf: Int32Array;
@@ -26,6 +26,9 @@ export interface Analysis {
   readonly borderStarts: Int32Array;
   readonly borders: Int32Array;
 }
+
+/** The triangles that are stored: L alone, or L and Uᵀ, which have the same structure. */
+export const trianglesOf = ({ kind }: Analysis): 1 | 2 => (kind === 'lu' ? 2 : 1);
 
 export const pivotsOf = ({ pivotStarts }: Analysis, front: number): number =>
   pivotStarts[front + 1] - pivotStarts[front];
@@ -49,7 +52,7 @@ export function entriesOf(analysis: Analysis, front: number): number {
 
 export function flopsOf(analysis: Analysis, front: number): number {
   const [p, b] = [pivotsOf(analysis, front), borderOf(analysis, front)];
-  return analysis.sides * ((p * p * p) / 3 + p * p * b + p * b * b);
+  return trianglesOf(analysis) * ((p * p * p) / 3 + p * p * b + p * b * b);
 }
 
 export function totalOf(analysis: Analysis, measure: (analysis: Analysis, front: number) => number): number {
@@ -58,13 +61,7 @@ export function totalOf(analysis: Analysis, measure: (analysis: Analysis, front:
   return total;
 }
 
-/** The fronts in terms of groups: front f eliminates order[groupStarts[f] … groupStarts[f + 1]]. */
-interface Tree {
-  readonly groupStarts: Int32Array;
-  readonly subtreeStarts: Int32Array;
-}
-
-function treeOf({ levels }: Dissection): Tree {
+function treeOf({ order, levels }: Dissection): Tree {
   const count = levels.reduce((total, level) => total + level.length / 4, 0);
   const [groupStarts, subtreeStarts] = [new Int32Array(count + 1), sharedInt32(count)];
   const cursors = levels.map(() => 0);
@@ -77,7 +74,7 @@ function treeOf({ levels }: Dissection): Tree {
     groupStarts[next] = level[at + TO];
   };
   visit(0);
-  return { groupStarts, subtreeStarts };
+  return { order, groupStarts, subtreeStarts };
 }
 
 function sortRange(values: Int32Array, from: number, to: number): void {
@@ -98,9 +95,9 @@ async function groupBorders(
   team: Team,
   matrix: SparseMatrix,
   groups: Groups,
-  order: Int32Array,
   tree: Tree,
 ): Promise<{ starts: Int32Array; places: Int32Array }> {
+  const { order } = tree;
   const placeOf = new Int32Array(groups.count);
   for (let place = 0; place < groups.count; place++) placeOf[order[place]] = place;
   const seenBy = new Int32Array(groups.count).fill(-1);
@@ -144,12 +141,17 @@ async function groupBorders(
   return { starts, places: places.subarray(0, end) };
 }
 
-/** `points` gives three coordinates for each row of a matrix with a symmetric pattern. */
-export async function analyse(team: Team, matrix: SparseMatrix, points: Float64Array): Promise<Analysis> {
+/** `points` gives three coordinates for each row of a matrix with a symmetric pattern. Give `summary` if its diagonal may have zeros. */
+export async function analyse(
+  team: Team,
+  matrix: SparseMatrix,
+  points: Float64Array,
+  summary?: RowSummary,
+): Promise<Analysis> {
   const groups = await groupRows(team, matrix);
-  const dissection = await dissect(team, matrix, groups, points);
-  const { order } = dissection;
-  const tree = treeOf(dissection);
+  const dissected = treeOf(await dissect(team, matrix, groups, points));
+  const tree = summary ? deferMultipliers(matrix, summary, groups, dissected) : dissected;
+  const { order } = tree;
   const frontCount = tree.subtreeStarts.length;
 
   const [rowAt, positionOf] = [sharedInt32(matrix.rowCount), sharedInt32(matrix.rowCount)];
@@ -162,7 +164,7 @@ export async function analyse(team: Team, matrix: SparseMatrix, points: Float64A
     firstPositions[place + 1] = position;
   }
 
-  const { starts, places } = await groupBorders(team, matrix, groups, order, tree);
+  const { starts, places } = await groupBorders(team, matrix, groups, tree);
   let size = 0;
   for (let k = 0; k < places.length; k++) size += firstPositions[places[k] + 1] - firstPositions[places[k]];
   const [borderStarts, borders] = [sharedInt32(frontCount + 1), sharedInt32(size)];
@@ -178,7 +180,7 @@ export async function analyse(team: Team, matrix: SparseMatrix, points: Float64A
   const pivotStarts = sharedCopy(tree.groupStarts.map((place) => firstPositions[place]));
   return {
     size: 8,
-    sides: 1,
+    kind: 'cholesky',
     frontCount,
     rowAt,
     positionOf,

@@ -1,7 +1,7 @@
 /** The storage of a factor: one piece for each job of the schedule, in as many arenas as it takes. */
 import { Arena, aligned } from '../../kernels/arena.js';
 import { BUNDLE } from '../../kernels/layout.js';
-import { type Analysis, borderOf, entriesOf, pivotsOf } from './analysis.js';
+import { type Analysis, borderOf, entriesOf, pivotsOf, trianglesOf } from './analysis.js';
 
 /** The fronts `first` to `last`. */
 interface Span {
@@ -21,13 +21,15 @@ export interface Scales {
   readonly columns: Float64Array;
 }
 
-/** L U is the scaled matrix, with rows exchanged inside each front. It is plain data. */
+/** L Lᵀ, L S Lᵀ or L U is the scaled matrix, after the pivoting inside each front. It is plain data. */
 export interface Factor {
   readonly scales: Scales;
   readonly analysis: Analysis;
   readonly pieces: readonly Piece[];
-  /** By position: the row of its front with which it was exchanged. Empty for Cholesky. */
+  /** By position: the row of its front with which it was exchanged. Empty but for LU. */
   readonly swaps: Int32Array;
+  /** By position: the reflections and the sign, as kernels/layout.ts has them. Empty but for L S Lᵀ. */
+  readonly steps: Float64Array;
 }
 
 export interface ResidentPiece extends Piece {
@@ -54,7 +56,7 @@ export function allocatePieces(analysis: Analysis, spans: readonly Span[], arena
       entries += entriesOf(analysis, front);
       rows = Math.max(rows, pivotsOf(analysis, front) + borderOf(analysis, front));
     }
-    const bytes = analysis.sides * aligned(analysis.size * entries) + aligned(8 * BUNDLE * rows);
+    const bytes = trianglesOf(analysis) * aligned(analysis.size * entries) + aligned(8 * BUNDLE * rows);
     if (sizes[sizes.length - 1] + bytes > arenaBytes) sizes.push(0);
     sizes[sizes.length - 1] += bytes;
     return { first, last, isShared, arena: sizes.length - 1, entries, rows };
@@ -62,7 +64,7 @@ export function allocatePieces(analysis: Analysis, spans: readonly Span[], arena
   const arenas = sizes.map((bytes) => Arena.create(bytes));
   const resident = planned.map(({ entries, rows, ...piece }) => ({
     ...piece,
-    sides: Array.from({ length: analysis.sides }, () =>
+    sides: Array.from({ length: trianglesOf(analysis) }, () =>
       arenas[piece.arena][analysis.size === 4 ? 'float32' : 'float64'](entries),
     ),
     vector: arenas[piece.arena].float64(BUNDLE * rows),

@@ -1,6 +1,7 @@
-/** The numerical phase of the multifrontal factorisation, Cholesky or LU. */
+/** The numerical phase of the multifrontal factorisation, of any kind. */
 import { Arena } from '../../kernels/arena.js';
-import { sharedInt32, sharedUint8 } from '../../parallel/shared.js';
+import { STEP } from '../../kernels/layout.js';
+import { sharedFloat64, sharedInt32, sharedUint8 } from '../../parallel/shared.js';
 import { defineTask } from '../../parallel/task.js';
 import { inParallel, type Loop, type Team } from '../../parallel/team.js';
 
@@ -8,8 +9,12 @@ import { type Analysis, borderOf, childrenOf, entriesOf, flopsOf, pivotsOf, tota
 import { CholeskyFront, shareCholesky } from './cholesky.js';
 import { allocatePieces, type Factor, type Piece } from './factor.js';
 import { chunksOf, type Front, type FrontData, rowsOfChunk } from './front.js';
+import { SignedFront, shareSigned } from './ldlt.js';
 import { PivotedFront, sharePivoted } from './lu.js';
 import { type Job, type Schedule, updateBytes } from './schedule.js';
+
+const FRONTS = { cholesky: CholeskyFront, ldlt: SignedFront, lu: PivotedFront };
+const SHARING = { cholesky: shareCholesky, ldlt: shareSigned, lu: sharePivoted };
 
 interface FactorData extends FrontData {
   readonly jobs: readonly Job[];
@@ -43,7 +48,7 @@ function factorSubtree({ analysis, jobs, pieces, base }: FactorData, index: numb
 
 const factorTask = defineTask('factorise', (data: FactorData) => {
   const { analysis, jobs, pieces, base } = data;
-  const work = analysis.sides === 1 ? new CholeskyFront(data) : new PivotedFront(data);
+  const work = new FRONTS[analysis.kind](data);
   const updateOf = new Map(jobs.map(({ front, update }) => [front, base + update]));
   const shared = (job: number): Front =>
     work.select(jobs[job].front, base + jobs[job].room, base + jobs[job].update);
@@ -78,7 +83,7 @@ async function factorShared(
   await loop('place', 1, job);
   await loop('children', chunksOf(rows), job);
   await loop('matrix', chunksOf(pivots), job);
-  const share = analysis.sides === 1 ? shareCholesky : sharePivoted;
+  const share = SHARING[analysis.kind];
   await share((chunks, ...numbers) => loop('eliminate', chunks, job, ...numbers), pivots, rows);
   await loop('update', chunksOf(border), job);
   await loop('store', chunksOf(rows), job);
@@ -99,7 +104,8 @@ export function factorise(
     isShared,
   }));
   const pieces = allocatePieces(analysis, spans, arenaBytes);
-  const swaps = sharedInt32(analysis.sides === 1 ? 0 : matrix.rowCount);
+  const swaps = sharedInt32(analysis.kind === 'lu' ? matrix.rowCount : 0);
+  const steps = sharedFloat64(analysis.kind === 'ldlt' ? STEP * matrix.rowCount : 0);
   const workspace = Arena.create(workspaceBytes);
   const failed = sharedUint8(1);
   const data = {
@@ -111,6 +117,7 @@ export function factorise(
     pieces,
     failed,
     swaps,
+    steps,
     workspace: workspace.memory,
     base: workspace.top,
   };
@@ -132,6 +139,6 @@ export function factorise(
       }
       team.progress(done / total);
     }
-    return { scales, analysis, pieces, swaps };
+    return { scales, analysis, pieces, swaps, steps };
   });
 }

@@ -2,9 +2,9 @@
 import { Arena, aligned } from '../../kernels/arena.js';
 import type { Kernels } from '../../kernels/kernels.js';
 import { blockOf, type SparseMatrix } from '../matrix.js';
-import { type Analysis, borderOf, childrenOf, entriesOf, pivotsOf } from './analysis.js';
+import { type Analysis, borderOf, childrenOf, entriesOf, pivotsOf, trianglesOf } from './analysis.js';
 import type { Piece, Scales } from './factor.js';
-import { panelBytes, panelStride, triangleBytes } from './schedule.js';
+import { panelBytes, panelStride, scratchBytes, triangleBytes } from './schedule.js';
 
 export interface FrontData {
   readonly matrix: SparseMatrix;
@@ -15,9 +15,13 @@ export interface FrontData {
   readonly workspace: WebAssembly.Memory;
   /** One flag, which Cholesky raises at a pivot that is not positive. */
   readonly failed: Uint8Array;
-  /** The factor's, which LU fills in. */
+  /** The factor's, which pivoting fills in. */
   readonly swaps: Int32Array;
+  readonly steps: Float64Array;
 }
+
+/** By the size of a number: the least pivot, among entries of size one. Less would let rounding errors grow too much. */
+export const TINY = { 4: 1e-6, 8: 1e-10 };
 
 /** Rows per chunk. */
 const ROWS = 32;
@@ -41,9 +45,11 @@ export abstract class Front {
   rows = 0;
   protected front = -1;
   protected panel = 0;
-  /** The panel of the transpose, which for Cholesky is the same one. */
+  /** The panel of the transpose, which for a symmetric matrix is the same one. */
   protected lastPanel = 0;
+  protected scratch = 0;
   protected stride = 0;
+  private places = 0;
   private update = 0;
   protected readonly kernels: Kernels;
   protected readonly size: number;
@@ -71,7 +77,9 @@ export abstract class Front {
     const { analysis } = this.data;
     this.front = front;
     this.panel = panel;
-    this.lastPanel = panel + (analysis.sides - 1) * panelBytes(analysis, front);
+    this.lastPanel = panel + (trianglesOf(analysis) - 1) * panelBytes(analysis, front);
+    this.scratch = this.lastPanel + panelBytes(analysis, front);
+    this.places = this.scratch + scratchBytes(analysis, front);
     this.update = update;
     this.pivots = pivotsOf(analysis, front);
     this.rows = this.pivots + borderOf(analysis, front);
@@ -82,10 +90,10 @@ export abstract class Front {
     return this;
   }
 
-  /** Writes behind the panels where each child's rows belong. */
+  /** Writes down where each child's rows belong. */
   placeChildren(): void {
     const { analysis } = this.data;
-    let at = (this.lastPanel + panelBytes(analysis, this.front)) / 4;
+    let at = this.places / 4;
     for (const child of childrenOf(analysis, this.front)) {
       const [start, count] = [analysis.borderStarts[child], borderOf(analysis, child)];
       for (let i = 0; i < count; i++) this.integers[at + i] = this.rowOf[analysis.borders[start + i]];
@@ -98,10 +106,10 @@ export abstract class Front {
     const { kernels, size, stride, pivots, front } = this;
     const { analysis } = this.data;
     const children = childrenOf(analysis, front);
-    for (let side = 0; side < analysis.sides; side++) {
+    for (let side = 0; side < trianglesOf(analysis); side++) {
       const [panel, update] = [this.panelOf(side), this.updateOf(side)];
       kernels.clearRows(size, panel, stride, update, pivots, from, to);
-      let places = this.lastPanel + panelBytes(analysis, front);
+      let { places } = this;
       children.forEach((child, i) => {
         const [source, count] = [
           updates[i] + side * triangleBytes(analysis, child),
@@ -137,12 +145,12 @@ export abstract class Front {
   /** Rows are counted from the border's first. */
   updateRows(from: number, to: number): void {
     const { kernels, size, stride, pivots } = this;
-    for (let side = 0; side < this.data.analysis.sides; side++)
+    for (let side = 0; side < trianglesOf(this.data.analysis); side++)
       kernels.updateRows(
         size,
         this.updateOf(side),
         this.panelOf(side),
-        this.panelOf(1 - side),
+        this.otherOf(side),
         stride,
         pivots,
         from,
@@ -164,6 +172,11 @@ export abstract class Front {
         at + before(from),
       );
     });
+  }
+
+  /** The panel that a side's own is multiplied with. */
+  protected otherOf(side: number): number {
+    return this.panelOf(1 - side);
   }
 
   private panelOf(side: number): number {

@@ -3,14 +3,10 @@
  * is known beforehand. One that is still tiny is raised, and the caller's iteration makes up for that.
  */
 import { blockOf } from '../matrix.js';
-import { chunksOf, type Elimination, Front, rowsOfChunk } from './front.js';
-import { frontBytes, swapBytes } from './schedule.js';
+import { chunksOf, type Elimination, Front, rowsOfChunk, TINY } from './front.js';
 
 /** The columns that one thread pivots at a time. */
 const WIDTH = 48;
-
-/** By the size of a number: the least pivot, among entries of size one. Less would let rounding errors grow too much. */
-const TINY = { 4: 1e-6, 8: 1e-10 };
 
 const [REDUCE, PIVOT, UPPER, BORDER] = [0, 1, 2, 3];
 
@@ -75,12 +71,11 @@ export class PivotedFront extends Front {
   }
 
   private perform(phase: number, firstRow: number, endRow: number, from: number, to: number): void {
-    const { kernels, size, panel, lastPanel, stride, pivots, front } = this;
+    const { kernels, size, panel, lastPanel, scratch: swaps, stride, pivots, front } = this;
     const { analysis } = this.data;
     if (phase === REDUCE) kernels.reduceRows(size, panel, lastPanel, stride, firstRow, endRow, from, to);
     if (phase === UPPER) kernels.solveUpperRows(size, panel, lastPanel, stride, firstRow, endRow, from, to);
     if (phase === REDUCE || phase === UPPER) return;
-    const swaps = panel + frontBytes(analysis, front) - swapBytes(analysis, front);
     if (phase === BORDER) {
       kernels.solveBorderRows(size, panel, lastPanel, stride, pivots, firstRow, endRow, swaps);
       return;

@@ -3,7 +3,17 @@
  * large fronts above them are shared among all threads. Every address is fixed beforehand.
  */
 import { aligned } from '../../kernels/arena.js';
-import { type Analysis, borderOf, childrenOf, flopsOf, pivotsOf, totalOf, triangleSize } from './analysis.js';
+import { STEP } from '../../kernels/layout.js';
+import {
+  type Analysis,
+  borderOf,
+  childrenOf,
+  flopsOf,
+  pivotsOf,
+  totalOf,
+  triangleSize,
+  trianglesOf,
+} from './analysis.js';
 
 /** A subtree that one thread factorises, or a single front that all threads share. */
 export interface Job {
@@ -35,16 +45,20 @@ export const triangleBytes = (analysis: Analysis, front: number): number =>
   aligned(analysis.size * triangleSize(borderOf(analysis, front)));
 
 export const updateBytes = (analysis: Analysis, front: number): number =>
-  analysis.sides * triangleBytes(analysis, front);
+  trianglesOf(analysis) * triangleBytes(analysis, front);
 
-export const swapBytes = (analysis: Analysis, front: number): number =>
-  analysis.sides === 1 ? 0 : aligned(4 * pivotsOf(analysis, front));
+/** What pivoting needs: for LU the exchanges of rows, and for L S Lᵀ the panel of L S, the steps and one column. */
+export function scratchBytes(analysis: Analysis, front: number): number {
+  const pivots = pivotsOf(analysis, front);
+  if (analysis.kind === 'ldlt') return panelBytes(analysis, front) + aligned(8 * (STEP + 1) * pivots);
+  return analysis.kind === 'lu' ? aligned(4 * pivots) : 0;
+}
 
-/** The panel of each side, then for each child the list of its rows' places in the front, then the exchanges of rows. */
+/** The panel of each side, then the scratch, then for each child the list of its rows' places in the front. */
 export const frontBytes = (analysis: Analysis, front: number): number =>
   childrenOf(analysis, front).reduce(
     (bytes, child) => bytes + aligned(4 * borderOf(analysis, child)),
-    analysis.sides * panelBytes(analysis, front) + swapBytes(analysis, front),
+    trianglesOf(analysis) * panelBytes(analysis, front) + scratchBytes(analysis, front),
   );
 
 /** First-fit allocation, on paper. */

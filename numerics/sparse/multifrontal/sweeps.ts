@@ -1,12 +1,13 @@
-/** Solves L U x = b, or its transpose. Subtrees sweep in parallel, and the few fronts above them in turn. */
+/** Solves with a factor, or with its transpose. Subtrees sweep in parallel, and the few fronts above them in turn. */
 import { Arena, addressOf } from '../../kernels/arena.js';
 import { sharedCopy, sharedFloat64 } from '../../parallel/shared.js';
 import { defineTask } from '../../parallel/task.js';
 import { inParallel, type Team } from '../../parallel/team.js';
 import { borderOf, entriesOf, pivotsOf } from './analysis.js';
 import { type Factor, type Residence, residenceOf } from './factor.js';
+import { applyReflections, applySigns } from './ldlt.js';
 
-interface SweepData extends Residence, Pick<Factor, 'analysis' | 'swaps'> {
+interface SweepData extends Residence, Pick<Factor, 'analysis' | 'swaps' | 'steps'> {
   readonly isTransposed: boolean;
   /** The pieces, subtrees first. */
   readonly sequence: readonly number[];
@@ -14,8 +15,9 @@ interface SweepData extends Residence, Pick<Factor, 'analysis' | 'swaps'> {
   readonly width: number;
   /** By position: b, then L⁻¹b, then the solution. */
   readonly x: Float64Array;
-  /** What the forward sweep of each piece adds to the positions of its border, laid out like the borders. */
+  /** What the forward sweep of each piece adds to the positions of its border, and the row at which each piece's part starts. */
   readonly spills: Float64Array;
+  readonly spillStarts: readonly number[];
 }
 
 /** Row at + k - from of the target becomes row places[k] of the source, for k from `from` to `to`. */
@@ -88,8 +90,9 @@ function exchange(
 }
 
 const sweepTask = defineTask('sweeps', (data: SweepData) => {
-  const { analysis, memories, pieces, swaps, isTransposed, sequence, width, x, spills } = data;
-  const isPivoted = analysis.sides === 2;
+  const { analysis, memories, pieces, swaps, steps, isTransposed, sequence, width, x, spills, spillStarts } =
+    data;
+  const [isPivoted, isSigned] = [analysis.kind === 'lu', analysis.kind === 'ldlt'];
   const [forwardSide, backwardSide] = [Number(isPivoted && isTransposed), Number(isPivoted && !isTransposed)];
   const { size, pivotStarts, borderStarts, borders } = analysis;
   const kernels = memories.map((memory) => Arena.kernelsOn(memory));
@@ -107,13 +110,23 @@ const sweepTask = defineTask('sweeps', (data: SweepData) => {
         const rows = pivots + borderOf(analysis, front);
         takeUp(vector, x, pending, width * pivotStarts[front], width * pivots);
         if (backwardSide === 1) exchange(vector, swaps, pivotStarts[front], pivots, 1);
+        if (isSigned) applyReflections(vector, steps, pivotStarts[front], pivots, 1);
         vector.fill(0, width * pivots, width * rows);
         if (width === 1) kernels[arena].sweepForward(size, packed, pivots, rows, addressOf(vector));
         else kernels[arena].sweepBundleForward(packed, pivots, rows, addressOf(vector));
+        if (isSigned) applySigns(vector, steps, pivotStarts[front], pivots);
         copy(x, width * pivotStarts[front], vector, 0, width * pivots);
         scatter(width, vector, pivots, pending, borders, borderStarts[front], borderStarts[front + 1]);
       }
-      gather(width, spills, borderStarts[last], pending, borders, borderStarts[last], borderStarts[last + 1]);
+      gather(
+        width,
+        spills,
+        spillStarts[sequence[args[0] + chunk]],
+        pending,
+        borders,
+        borderStarts[last],
+        borderStarts[last + 1],
+      );
       clear(width, pending, borders, borderStarts[last], borderStarts[last + 1]);
     },
     backward(chunk: number, args: Float64Array): void {
@@ -128,6 +141,7 @@ const sweepTask = defineTask('sweeps', (data: SweepData) => {
         if (width === 1) kernels[arena].sweepBackward(size, packed, pivots, rows, addressOf(vector));
         else kernels[arena].sweepBundleBackward(packed, pivots, rows, addressOf(vector));
         if (forwardSide === 1) exchange(vector, swaps, pivotStarts[front], pivots, -1);
+        if (isSigned) applyReflections(vector, steps, pivotStarts[front], pivots, -1);
         copy(x, width * pivotStarts[front], vector, 0, width * pivots);
       }
     },
@@ -147,7 +161,7 @@ export function solveFactored(
   b: Float64Array,
   isTransposed = false,
 ): Promise<Float64Array> {
-  const { analysis, scales, swaps } = factor;
+  const { analysis, scales, swaps, steps } = factor;
   const { memories, pieces } = residenceOf(factor);
   const { borders, borderStarts, rowAt, positionOf } = analysis;
   const [before, after] = isTransposed ? [scales.columns, scales.rows] : [scales.rows, scales.columns];
@@ -155,19 +169,42 @@ export function solveFactored(
   const indices = [...pieces.keys()];
   const subtrees = indices.filter((i) => !pieces[i].isShared);
   const sequence = [...subtrees, ...indices.filter((i) => pieces[i].isShared)];
+  const spillStarts = [0];
+  for (const { last } of pieces)
+    spillStarts.push(spillStarts[spillStarts.length - 1] + borderOf(analysis, last));
   const [x, spills, scaled] = [
     sharedFloat64(b.length),
-    sharedFloat64(width * borders.length),
+    sharedFloat64(width * spillStarts[pieces.length]),
     scaleRows(width, sharedCopy(b), before),
   ];
   gather(width, x, 0, scaled, rowAt, 0, rowAt.length);
-  const data = { analysis, memories, pieces, swaps, isTransposed, sequence, width, x, spills };
+  const data = {
+    analysis,
+    memories,
+    pieces,
+    swaps,
+    steps,
+    isTransposed,
+    sequence,
+    width,
+    x,
+    spills,
+    spillStarts,
+  };
   return inParallel(team, sweepTask, data, async (loop) => {
     await loop('forward', subtrees.length, 0);
     for (let i = 0; i < sequence.length; i++) {
       if (i >= subtrees.length) await loop('forward', 1, i);
       const { last } = pieces[sequence[i]];
-      scatter(width, spills, borderStarts[last], x, borders, borderStarts[last], borderStarts[last + 1]);
+      scatter(
+        width,
+        spills,
+        spillStarts[sequence[i]],
+        x,
+        borders,
+        borderStarts[last],
+        borderStarts[last + 1],
+      );
     }
     for (let i = sequence.length - 1; i >= subtrees.length; i--) await loop('backward', 1, i);
     await loop('backward', subtrees.length, 0);
