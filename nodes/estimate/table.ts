@@ -52,9 +52,15 @@ export const cycleNode = builtin('table.cycle', {
     // Only the highest hump of a cycle reaches this level.
     const level = greatest - CREST * (greatest - least);
     const rises = xs.flatMap((end, i) =>
-      i > 0 && ys[i - 1] < level && ys[i] >= level ? [end - ((end - xs[i - 1]) * (ys[i] - level)) / (ys[i] - ys[i - 1])] : [],
+      i > 0 && ys[i - 1] < level && ys[i] >= level
+        ? [end - ((end - xs[i - 1]) * (ys[i] - level)) / (ys[i] - ys[i - 1])]
+        : [],
     );
-    return { least, greatest, period: rises.length > 1 ? (rises[rises.length - 1] - rises[0]) / (rises.length - 1) : null };
+    return {
+      least,
+      greatest,
+      period: rises.length > 1 ? (rises[rises.length - 1] - rises[0]) / (rises.length - 1) : null,
+    };
   },
 });
 
@@ -63,10 +69,19 @@ export const courseNode = builtin('table.course', {
     requireColumns(table, { x, y });
     const [xs, ys] = [x, y].map((name) => table.map((row) => Number(row[name])));
     if (!ys.every(Number.isFinite)) throw new SettingError(['y'], `the column "${y}" must hold numbers.`);
-    if (ys.length < 2) return { norm: null, laterNorm: null, greatest: null, change: null, rise: null };
+    if (ys.length < 2)
+      return {
+        first: ys.at(0) ?? null,
+        norm: null,
+        laterNorm: null,
+        greatest: null,
+        change: null,
+        rise: null,
+      };
     const later = ys.slice(1);
     const most = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b));
     return {
+      first: ys[0],
       norm: Math.sqrt(
         later.reduce((sum, value, i) => sum + ((xs[i + 1] - xs[i]) * (value ** 2 + ys[i] ** 2)) / 2, 0),
       ),

@@ -11,6 +11,7 @@ import { hasZeroDiagonal, type RowSummary } from '../../numerics/sparse/row-summ
 import type { Inverse } from '../../numerics/sparse/saddle.js';
 import { type Layout, type Matrix, unknownsOf } from '../assembly/layout.js';
 import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
+import { placesOf } from '../space/hybrid.js';
 import { nodesPerCell } from '../space/space.js';
 import { heaviestUnknowns } from './floating.js';
 import { INDEFINITE, isDirect, type Solver } from './methods.js';
@@ -47,6 +48,22 @@ export function pointsOf(layout: Layout): Float64Array {
     }
   }
   return all;
+}
+
+/** For a hybrid method: for each unknown the cell that it is inside of, or -1 if it lies on an edge. */
+function ownersOf({ trial, hasJumps }: Matrix): Int32Array | undefined {
+  const spaces = Object.values(trial);
+  if (hasJumps || !spaces.every(({ family }) => family)) return undefined;
+  const owners = new Int32Array(unknownsOf(trial)).fill(-1);
+  let first = 0;
+  for (const { family = 'broken', degree, cellNodes, nodeCount } of spaces) {
+    const places = placesOf(family, degree);
+    cellNodes.forEach((node, at) => {
+      if (!places[at % places.length]) owners[first + node] = Math.floor(at / places.length);
+    });
+    first += nodeCount;
+  }
+  return owners.includes(-1) && owners.includes(0) ? owners : undefined;
 }
 
 export interface Factoring {
@@ -97,7 +114,9 @@ export async function tryFactors<Result>(
 ): Promise<Result | undefined> {
   const { solver, semidefinite, summary, pins, isExact } = factoring;
   const { entries } = matrix;
-  const analysis = factoring.analysis ?? (await analyse(context, entries, pointsOf(matrix.trial), summary));
+  const analysis =
+    factoring.analysis ??
+    (await analyse(context, entries, pointsOf(matrix.trial), summary, ownersOf(matrix)));
   const held = 12 * entryCount(entries);
   const attempt = async (plan: FactorPlan): Promise<Result | undefined> => {
     const factor = await factorPinned(context, { matrix: entries, summary, semidefinite }, plan, pins);

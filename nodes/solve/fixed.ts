@@ -1,6 +1,6 @@
 /** Essential conditions: some unknowns are found from equations of their own, such as a projection on the rim, and then held. */
 import { SettingError } from '../../graph/errors.js';
-import { sharedCopy } from '../../numerics/parallel/shared.js';
+
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { factorPinned, planOf } from '../../numerics/sparse/direct.js';
 import { allocateBlock, rowsIn, type SparseMatrix } from '../../numerics/sparse/matrix.js';
@@ -9,7 +9,7 @@ import type { Factor } from '../../numerics/sparse/multifrontal/factor.js';
 import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
 import { bindOperator, residualOf } from '../../numerics/sparse/operator.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
-import { placesIn, submatrix, unknownsWhere } from '../../numerics/sparse/submatrix.js';
+import { placesIn, pointsOfRows, submatrix, unknownsWhere } from '../../numerics/sparse/submatrix.js';
 import { largest } from '../../numerics/vector.js';
 import { type Layout, type Matrix, sameSpaces } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
@@ -33,14 +33,8 @@ export interface Fixed {
 const NEGLIGIBLE = 1e-20;
 
 async function factorOf(team: Team, { entries, trial }: Matrix, unknowns: Int32Array): Promise<Factor> {
-  const [matrix, all] = [await submatrix(team, entries, unknowns, unknowns), pointsOf(trial)];
-  const points = sharedCopy(
-    Float64Array.from(
-      { length: 3 * unknowns.length },
-      (_, i) => all[3 * unknowns[Math.floor(i / 3)] + (i % 3)],
-    ),
-  );
-  const plan = planOf(await analyse(team, matrix, points));
+  const matrix = await submatrix(team, entries, unknowns, unknowns);
+  const plan = planOf(await analyse(team, matrix, pointsOfRows(pointsOf(trial), unknowns)));
   const factor = await factorPinned(team, { matrix, summary: await summariseRows(team, matrix) }, plan, []);
   if (factor) return factor;
   throw new SettingError(['equations'], 'it must be positive definite in the unknowns that it holds.');

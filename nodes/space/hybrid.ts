@@ -29,7 +29,11 @@ function writeMean(points: Float64Array, node: number, { vertices }: Mesh, corne
 }
 
 /** The unknowns of the edges come first. Each lies at the middle of its edge or cell. */
-function spaceOf(mesh: Mesh, family: Family, degree: number): { space: Space; dofs: number } {
+function spaceOf(
+  mesh: Mesh,
+  family: Family,
+  degree: number,
+): { space: Space; dofs: number; edgeDofs: number } {
   requireCells(mesh.corners, 3, 'mesh', ADVICE);
   const [places, edges, { cells }] = [placesOf(family, degree), edgesOf(mesh), mesh];
   const own = places.filter((place) => place === undefined).length;
@@ -53,7 +57,11 @@ function spaceOf(mesh: Mesh, family: Family, degree: number): { space: Space; do
       writeMean(points, node, mesh, place ? ends[place.side] : corners);
     });
   }
-  return { space: { mesh, degree, components: 1, family, nodeCount, cellNodes, points }, dofs: nodeCount };
+  return {
+    space: { mesh, degree, components: 1, family, nodeCount, cellNodes, points },
+    dofs: nodeCount,
+    edgeDofs: perEdge * edges.count,
+  };
 }
 
 function sketchOf(mesh: Sketch | undefined, family: Family, degree: number): { space?: Sketch } {

@@ -70,7 +70,7 @@ export const probeNode = builtin('probe', {
     const isSingle = isField(field);
     const fields = isSingle ? [field] : Object.values(field);
     for (const { space } of fields) requireMesh(on.mesh, space.mesh, ['field']);
-    if (probes.length === 0) return { values: [], points: [] };
+    if (probes.length === 0) return { values: [], points: [], difference: null };
     const sites = await sitesOf(context, on, probes);
     const rowsOf = async (expressionsOn: (chart: Chart) => Vector): Promise<number[][]> => {
       const chart = new Chart(on);
@@ -83,7 +83,9 @@ export const probeNode = builtin('probe', {
       const rows = await rowsOf((chart) => chart.field(each));
       columns.push(rows.map((row) => (isList(each.space) ? row : row[0])));
     }
+    const [first, second] = columns[0];
     return {
+      difference: typeof first === 'number' && typeof second === 'number' ? first - second : null,
       values: isSingle ? columns[0] : probes.map((_, i) => columns.map((column) => column[i])),
       points: await rowsOf(() => POSITION),
     };

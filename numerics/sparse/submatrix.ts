@@ -1,4 +1,5 @@
 /** Some rows and columns of a matrix. */
+import { sharedFloat64 } from '../parallel/shared.js';
 import { inSlices, type Team } from '../parallel/team.js';
 import { allocateBlock, blockOf, type SparseMatrix } from './matrix.js';
 
@@ -11,6 +12,13 @@ export function placesIn(list: Int32Array, count: number): Int32Array {
 
 export const unknownsWhere = (count: number, holds: (unknown: number) => boolean): Int32Array =>
   Int32Array.from({ length: count }, (_, i) => i).filter(holds);
+
+/** Of three coordinates for each row, those of some rows. */
+export function pointsOfRows(points: Float64Array, rows: Int32Array): Float64Array {
+  const some = sharedFloat64(3 * rows.length);
+  for (let i = 0; i < some.length; i++) some[i] = points[3 * rows[Math.floor(i / 3)] + (i % 3)];
+  return some;
+}
 
 export async function submatrix(
   team: Team,

@@ -7,6 +7,7 @@ import { sharedCopy, sharedInt32 } from '../../parallel/shared.js';
 import { inSlices, type Team } from '../../parallel/team.js';
 import { blockOf, type SparseMatrix } from '../matrix.js';
 import type { RowSummary } from '../row-summary.js';
+import { condensed, type Grouped } from './condensation.js';
 import { deferMultipliers, type Tree } from './deferral.js';
 import { BELOW_END, type Dissection, dissect, FROM, REST_END, TO } from './dissection.js';
 import { type Groups, groupRows } from './groups.js';
@@ -141,15 +142,25 @@ async function groupBorders(
   return { starts, places: places.subarray(0, end) };
 }
 
-/** `points` gives three coordinates for each row of a matrix with a symmetric pattern. Give `summary` if its diagonal may have zeros. */
+async function dissectRows(team: Team, matrix: SparseMatrix, points: Float64Array): Promise<Grouped> {
+  const groups = await groupRows(team, matrix);
+  return { groups, tree: treeOf(await dissect(team, matrix, groups, points)) };
+}
+
+/**
+ * `points` gives three coordinates for each row of a matrix with a symmetric pattern. Give `summary` if its diagonal may
+ * have zeros, and `owners` to condense it.
+ */
 export async function analyse(
   team: Team,
   matrix: SparseMatrix,
   points: Float64Array,
   summary?: RowSummary,
+  owners?: Int32Array,
 ): Promise<Analysis> {
-  const groups = await groupRows(team, matrix);
-  const dissected = treeOf(await dissect(team, matrix, groups, points));
+  const { groups, tree: dissected } = await (owners
+    ? condensed(team, matrix, points, owners, (...skeleton) => dissectRows(team, ...skeleton))
+    : dissectRows(team, matrix, points));
   const tree = summary ? deferMultipliers(matrix, summary, groups, dissected) : dissected;
   const { order } = tree;
   const frontCount = tree.subtreeStarts.length;
