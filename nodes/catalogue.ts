@@ -21,6 +21,7 @@ import { fittedNode } from './geometry/fitted.js';
 import { flatNode } from './geometry/flat.js';
 import { implicitNode } from './geometry/implicit.js';
 import { liftNode } from './geometry/lift.js';
+import { domainNode, fileNode } from './geometry/sheet-nodes.js';
 import { slabNode } from './geometry/slab.js';
 import { topologyNode } from './geometry/topology.js';
 import { trianglesNode } from './geometry/triangles.js';
@@ -93,6 +94,8 @@ export const catalogue: readonly NodeType[] = [
   liftNode,
   implicitNode,
   fittedNode,
+  domainNode,
+  fileNode,
   extrudeNode,
   topologyNode,
   interpolateNode,

@@ -51,7 +51,7 @@ export interface Ports {
 /** What is known of a value before it is computed. Nothing is known of the output of a user's node. */
 export type SketchOf<Port extends keyof Ports> =
   | (Port extends 'shape'
-      ? () => Shape
+      ? (() => Shape) & Pick<Shape, 'sheet'>
       : Port extends 'mesh' | 'space' | 'field' | 'geometry' | 'slab' | 'matrix'
         ? Sketch
         : never)

@@ -15,7 +15,7 @@ export class DefinitionTable {
   /** Reports the mistakes in `table`, used or not. */
   constructor(
     private readonly library: Library,
-    private readonly table: Item | undefined,
+    readonly table: Item | undefined,
     private readonly problems: Problems,
     variables?: Item,
   ) {

@@ -60,7 +60,7 @@ export class Flattener {
     const definitions =
       table === undefined && variables === undefined && level.definitions
         ? level.definitions
-        : new DefinitionTable(library, table, this.problems, variables);
+        : new DefinitionTable(library, table ?? level.definitions?.table, this.problems, variables);
     const expander = new Expander(params, [level.scope], this.problems, (value) => definitions.varies(value));
     this.addNodes(childOf(root, 'nodes'), expander, {
       scope: level.scope,

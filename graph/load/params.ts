@@ -1,6 +1,6 @@
 /** A pipeline's parameters: what it declares, and the values that they get. */
 import type { BoundParam } from '../graph.js';
-import { own } from '../json.js';
+import { own, quote } from '../json.js';
 import type { Library } from '../node.js';
 import { describeSchema, type Schema } from '../schema.js';
 import { suggest } from '../suggest.js';
@@ -40,7 +40,9 @@ export function declaredParams(library: Library, { root }: Document): Map<string
       ];
     }),
   );
-  for (const { value, place } of required) {
+  for (const { value, place } of required.flatMap((item) =>
+    item.children ? entriesOf(item).map(([, name]) => name) : [item],
+  )) {
     const name = value as string;
     if (!params.has(name))
       throw inputError(place, `unknown parameter "${name}" in "required". ${suggest(name, params.keys())}`);
@@ -80,7 +82,43 @@ export function bindParams(library: Library, document: Document, given: Item, pr
     const [item, list] = [bound.get(name), bound.get(schema.perEntryOf ?? '')];
     if (item && list) bound.set(name, matchLength(item, list, problems));
   }
+  checkCompany(document, given, params, bound, problems);
   return bound;
+}
+
+/** Breaks the parameters that are given with the wrong others, or that all are missing. */
+function checkCompany(
+  { name: owner, root }: Document,
+  given: Item,
+  params: ReadonlyMap<string, Param>,
+  bound: Map<string, Item | undefined>,
+  problems: Problems,
+): void {
+  const listed = (names: readonly string[], word: string): string =>
+    names
+      .map(quote)
+      .join(', ')
+      .replace(/, (?!.*, )/, ` ${word} `);
+  for (const [, { value }] of entriesOf(childOf(root, 'required'))) {
+    const choices = Array.isArray(value) ? (value as string[]) : [];
+    const chosen = choices.filter((name) => bound.get(name));
+    if (choices.length === 0 || chosen.length === 1 || chosen.some((name) => bound.get(name)?.isBroken))
+      continue;
+    const { place } = bound.get(chosen[1]) ?? given;
+    problems.add(
+      place,
+      chosen.length === 0
+        ? `${owner} needs one of the parameters ${listed(choices, 'or')}.`
+        : `${listed(chosen, 'and')} exclude each other. Give just one of them.`,
+    );
+    for (const name of choices) bound.set(name, broken(place));
+  }
+  for (const [name, { schema }] of params) {
+    const [item, { onlyWith }] = [bound.get(name), schema];
+    if (!item || item.isBroken || !onlyWith || onlyWith.some((other) => bound.get(other))) continue;
+    problems.add(item.place, `"${name}" has a meaning only with ${listed(onlyWith, 'or')}. Leave it out.`);
+    bound.set(name, broken(item.place));
+  }
 }
 
 function matchLength(item: Item, list: Item, problems: Problems): Item {

@@ -4,8 +4,9 @@ import { type Expr, substitute, variable } from '../../numerics/formula/expressi
 import { type Definitions, TIME } from '../../numerics/formula/formula.js';
 import { type Call, meaning, requireArguments, type Scope } from '../../numerics/formula/meaning.js';
 import { FormulaError } from '../../numerics/formula/syntax.js';
-import { entries, mapEntries, type Tensor } from '../../numerics/formula/tensor.js';
+import { entries, mapEntries, type Tensor, type Vector } from '../../numerics/formula/tensor.js';
 import { type Data, readData } from '../shape/from-file.js';
+import { FLAT } from '../shape/map.js';
 
 export class Coefficients {
   /** The place of each variable in the pipeline's list, by its name in expressions. */
@@ -13,26 +14,44 @@ export class Coefficients {
   /** How many calls of `given` are being read. */
   private depth = 0;
 
-  constructor(private readonly definitions: Definitions) {}
+  /** `flat` gives what the variables X and Y stand for outside `given`, or why they have no value. */
+  constructor(
+    private readonly definitions: Definitions,
+    private flat?: () => Vector | string,
+  ) {}
+
+  /** Reads something with another meaning of X and Y. */
+  at(point: Vector | undefined, read: () => Tensor): Tensor {
+    const { flat } = this;
+    if (point) this.flat = () => point;
+    try {
+      return read();
+    } finally {
+      this.flat = flat;
+    }
+  }
 
   /** What the name of a formula, or of a list of formulas, stands for. */
   read(name: string, value: Data | readonly Data[]): () => Tensor {
-    let used: string | undefined;
+    const used = new Map<string, string>();
     const bind = (own: string, index: number): Expr => {
-      used = own;
+      used.set(`variable ${index}`, own);
       this.indices.set(`variable ${index}`, index);
       return variable(`variable ${index}`);
     };
     const parts = [value]
       .flat()
       .map((data) => readData(data, this.definitions, ['with', name], { time: TIME, variable: bind }));
+    const coordinate = (own: string): Expr => {
+      const flat =
+        (FLAT.includes(own) && this.flat?.()) || 'is an unknown of the problem, so it has no value here.';
+      if (typeof flat === 'string') throw new SettingError(['with', name], `"${own}" ${flat}`);
+      return flat[FLAT.indexOf(own)];
+    };
     return () => {
-      if (used !== undefined && this.depth === 0)
-        throw new SettingError(
-          ['with', name],
-          `"${used}" is an unknown of the problem, so it has no value here.`,
-        );
-      return Array.isArray(value) ? parts : parts[0];
+      const point = new Map(this.depth > 0 ? [] : [...used].map(([key, own]) => [key, coordinate(own)]));
+      const placed = point.size > 0 ? substitute(parts, (key) => point.get(key)) : parts;
+      return Array.isArray(value) ? placed : placed[0];
     };
   }
 

@@ -1,24 +1,7 @@
 /** What the names in a form mean. */
 import { partial } from '../../numerics/formula/derivative.js';
-import {
-  add,
-  div,
-  type Expr,
-  mul,
-  neg,
-  sub,
-  sum,
-  times,
-  variable,
-} from '../../numerics/formula/expression.js';
-import {
-  BUILT_IN_NAMES,
-  COORDINATES,
-  type Definitions,
-  gradientOf,
-  POSITION,
-  TIME,
-} from '../../numerics/formula/formula.js';
+import { add, type Expr, mul, sub, sum, times, variable } from '../../numerics/formula/expression.js';
+import { BUILT_IN_NAMES, type Definitions, POSITION, TIME } from '../../numerics/formula/formula.js';
 import {
   type Call,
   meaning,
@@ -27,15 +10,13 @@ import {
   type Scope,
 } from '../../numerics/formula/meaning.js';
 import { merged } from '../../numerics/formula/steps.js';
-import { FormulaError, parse, type Syntax } from '../../numerics/formula/syntax.js';
+import { FormulaError, parse } from '../../numerics/formula/syntax.js';
 import {
   cofactor,
-  describeShape,
   entries,
   IDENTITY,
   mapEntries,
   multiply,
-  norm,
   type Tensor,
   tangential,
   unit,
@@ -45,11 +26,11 @@ import type { Chart } from '../geometry/frame.js';
 import type { Geometry } from '../geometry/geometry.js';
 import { MEASURES, type MeasureName } from '../geometry/measures.js';
 import type { Data } from '../shape/from-file.js';
-import { blaming, levelsetOf, type Shape } from '../shape/shape.js';
+import { blaming, type Shape } from '../shape/shape.js';
 import { cellNodeCountOf, type Field, isList, type Space } from '../space/space.js';
-import { atPoint, footInBox, footPoint } from '../transfer/extension.js';
 import { Coefficients } from './coefficients.js';
-import { ALGEBRA, calculus, isSpatial } from './functions.js';
+import { exactSurface, flatPointOf, tangentOn } from './exact.js';
+import { ALGEBRA, calculus } from './functions.js';
 import { cellSizeOf, type Layout } from './layout.js';
 
 export type Coefficient = Data | readonly Data[] | Field;
@@ -82,12 +63,6 @@ type Name = readonly [string, (offset: number) => Tensor];
 
 const scalarOrVector = (space: Space, components: Vector): Tensor =>
   isList({ ...space, components: components.length }) ? components : components[0];
-
-function exactGradients(roots: Vector): Vector[] {
-  const shared = merged(roots);
-  const slopes = merged(COORDINATES.flatMap((name) => partial(shared, name)));
-  return roots.map((_, i) => COORDINATES.map((_name, axis) => slopes[axis * roots.length + i]));
-}
 
 function timeDerivative(ratesOf: (roots: readonly Expr[]) => Expr[]): (call: Call, scope: Scope) => Tensor {
   return (call, scope) => {
@@ -132,7 +107,7 @@ export class Scopes {
     private readonly chart: Chart,
   ) {
     const coefficients = Object.entries(context.with ?? {});
-    this.coefficients = new Coefficients(context.definitions);
+    this.coefficients = new Coefficients(context.definitions, flatPointOf(context, chart));
 
     this.fields = coefficients.flatMap(([name, value]) => (isField(value) ? [[name, value] as const] : []));
     this.formulas = coefficients.flatMap(([name, value]): Name[] =>
@@ -208,7 +183,7 @@ export class Scopes {
       ['avg', across((a, b) => times(0.5, add(a, b)))],
       ['wide', wide],
       ...(chart.symbols.isInTime ? [['ddt', timeDerivative((roots) => chart.rates(roots))] as const] : []),
-      ['extend', (call, scope) => this.extend(call, scope, measure)],
+      ['extend', (call, scope) => this.extend(call, scope, measure, side)],
     ]);
   }
 
@@ -240,46 +215,24 @@ export class Scopes {
     });
   }
 
-  /** The argument is read on the exact surface, with its normal, and taken at the foot of each point.
-   * The discrete surface, like a second argument, is so near that one Newton step finds it. */
-  private extend(call: Call, scope: Scope, measure: MeasureName | undefined): Tensor {
-    if (call.args.length !== 2) requireArguments(call, 1);
-    if (this.context.shape === undefined)
-      throw new FormulaError('extend needs the exact surface. Give the node a "shape".', call.offset);
-    const levelset = levelsetOf(this.context.shape, TIME);
-    const normal = unit(gradientOf(levelset));
+  /** The argument is read on the exact surface, with its normal, and taken at the foot of each point. */
+  private extend(call: Call, scope: Scope, measure: MeasureName | undefined, side = 0): Tensor {
+    const exact = exactSurface(this.context, this.chart, call, { scope, measure, side });
+    const { normal, gradients } = exact;
     const discrete = [...this.fields, ...this.unknowns()].map(
       ([name]): Name => [name, refuse(`extend takes formulas only, but "${name}" lives on the mesh.`)],
     );
-    const speed = (): Expr => neg(div(partial([levelset], TIME.name)[0], norm(gradientOf(levelset))));
-    const exact = this.scope(
-      [...normalNames(() => normal, exactGradients), ['speed', speed], ...discrete],
+    const inner = this.scope(
+      [...normalNames(() => normal, gradients), ['speed', exact.speed], ...discrete],
       [
-        ...calculus(exactGradients, () => normal),
+        ...calculus(gradients, () => normal),
+        ['tangent', tangentOn(exact)],
         ['ddt', timeDerivative((roots) => partial(roots, TIME.name))],
       ],
     );
-    const value = meaning(call.args[0], exact);
-    const extended = atPoint(merged(entries(value)), this.foot(levelset, call.args.at(1), scope, measure));
+    const value = this.coefficients.at(exact.flat?.point, () => meaning(call.args[0], inner));
+    const extended = exact.atFoot(merged(entries(value)));
     return mapEntries(value, (_, i) => extended[i]);
-  }
-
-  private foot(
-    levelset: Expr,
-    start: Syntax | undefined,
-    scope: Scope,
-    measure: MeasureName | undefined,
-  ): Vector {
-    const { size } = this.chart.frame();
-    if (start) {
-      const point = meaning(start, scope);
-      if (!isSpatial(point))
-        throw new FormulaError(`expected a point here, but this is ${describeShape(point)}.`, start.offset);
-      return atPoint(footPoint(levelset, size, 1), point);
-    }
-    return measure === 'dr'
-      ? footInBox(levelset, size, this.context.on.mesh.box)
-      : footPoint(levelset, size, measure?.startsWith('dx') || measure === 'df' ? 2 : 1);
   }
 
   private scope(

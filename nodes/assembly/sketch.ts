@@ -4,6 +4,7 @@ import { parse } from '../../numerics/formula/syntax.js';
 import type { Geometry, Slab } from '../geometry/geometry.js';
 import type { Sketch } from '../mesh/budget.js';
 import type { Corners, Mesh } from '../mesh/mesh.js';
+import type { SketchOf } from '../ports.js';
 import type { Data } from '../shape/from-file.js';
 import { blaming } from '../shape/shape.js';
 import type { Field, Space } from '../space/space.js';
@@ -14,7 +15,7 @@ type Sketches<T = never> = Readonly<Record<string, Sketch | T | undefined>>;
 
 export interface SketchedContext {
   readonly on?: Sketch;
-  readonly shape?: unknown;
+  readonly shape?: SketchOf<'shape'>;
   readonly with?: Sketches<Data | readonly Data[]>;
   readonly let?: Readonly<Record<string, string>>;
   readonly trial?: Sketches;
@@ -80,7 +81,8 @@ export function sketchReader(sketched: SketchedContext, definitions: Definitions
         ? { space: emptySpace(value), values: NO_NUMBERS }
         : value,
   );
-  const shape = 'shape' in sketched ? { levelset: 'x', definitions } : undefined;
+  const sheet = sketched.shape?.sheet;
+  const shape = 'shape' in sketched ? { ...(sheet ? { sheet } : { levelset: 'x' }), definitions } : undefined;
   return (
     trial &&
     test &&

@@ -6,7 +6,7 @@ import { builtin } from '../builtin.js';
 import { componentsOf, nodeComponents } from '../space/components.js';
 import { matchMeans } from './errors.js';
 
-const NAMES = { e: 'u - extend(dot(P, exact))', d: 'p - extend(exactPressure)' };
+const NAMES = { e: 'u - extend(tangent(exact))', d: 'p - extend(exactPressure)' };
 const ERRORS = ['dot(extend(P), e)', 'dot(P, sgrad(e))', 'dot(u, extend(n))', 'sdiv(e)', 'd', 'sgrad(d)'];
 
 export const flowErrorsNode = builtin('errors.flow', {

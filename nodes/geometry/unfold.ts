@@ -5,7 +5,7 @@ import { BATCH_POINTS } from '../../numerics/kernels/layout.js';
 import { sharedUint8 } from '../../numerics/parallel/shared.js';
 import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/parallel/task.js';
 import { inParallel, type Team } from '../../numerics/parallel/team.js';
-
+import { MAX_RULE_DEGREE } from '../../numerics/quadrature/rules.js';
 import { chunksOf } from '../mesh/colouring.js';
 import { type Corners, cellCountOf } from '../mesh/mesh.js';
 import { Batch, type Domain, everyCell } from '../space/batch.js';
@@ -13,7 +13,7 @@ import { type BatchPlan, planBatch } from '../space/batch-plan.js';
 import { nodeIndices } from '../space/element.js';
 import { cellNodeCountOf, type Field } from '../space/space.js';
 import { Chart } from './frame.js';
-import { isMapped, type PiecewiseGeometry } from './geometry.js';
+import { degreeOf, isMapped, type PiecewiseGeometry } from './geometry.js';
 import { MEASURES } from './measures.js';
 
 /** The least share of its volume that the deformation may leave to a cell, at the points of the default rules and elsewhere. */
@@ -64,7 +64,7 @@ const foldTask = defineTask('find-folds', ({ plan, geometry, degree, chunks, fla
   };
   const rules = [
     ...(isMapped(geometry) ? [MEASURES.dx.domain(2 * degree, geometry, undefined)] : []),
-    MEASURES.ds.domain(2 * degree + 2, geometry, undefined),
+    MEASURES.ds.domain(Math.min(2 * degree + 2, MAX_RULE_DEGREE[2]), geometry, undefined),
   ].map(gaugeOn);
   let grids: typeof rules | undefined;
   return {
@@ -94,6 +94,20 @@ function volumeShare(chart: Chart): Expr {
   return div(volume, flatDeterminant);
 }
 
+function foldDataOf(geometry: PiecewiseGeometry): FoldData {
+  const chart = new Chart(geometry);
+  const { plan } = planBatch(chart.symbols, [volumeShare(chart)]);
+  const chunks = chunksOf(cellCountOf(geometry.mesh));
+  return { plan, geometry, degree: degreeOf(geometry), chunks, flags: sharedUint8(chunks.count).fill(1) };
+}
+
+/** A cell that is nearly folded, or -1. */
+export async function firstFolded(team: Team, geometry: PiecewiseGeometry): Promise<number> {
+  const data = foldDataOf(geometry);
+  await inParallel(team, foldTask, data, (loop) => loop('inspect', chunkCount(data.chunks)));
+  return data.flags.indexOf(1);
+}
+
 /**
  * Shrinks, in place, the displacement at the nodes of every cell that is nearly folded.
  * Returns a cell for which that was needed, or -1.
@@ -103,14 +117,12 @@ export async function unfold(
   geometry: PiecewiseGeometry & { readonly displacement: Field },
 ): Promise<number> {
   const { space, values } = geometry.displacement;
-  const { cellNodes, degree } = space;
+  const { cellNodes } = space;
   const size = cellNodeCountOf(space);
-  const chart = new Chart(geometry);
-  const { plan } = planBatch(chart.symbols, [volumeShare(chart)]);
-  const chunks = chunksOf(cellCountOf(geometry.mesh));
-  const flags = sharedUint8(chunks.count).fill(1);
+  const data = foldDataOf(geometry);
+  const { chunks, flags } = data;
 
-  return inParallel(team, foldTask, { plan, geometry, degree, chunks, flags }, async (loop) => {
+  return inParallel(team, foldTask, data, async (loop) => {
     await loop('inspect', chunkCount(chunks));
     const first = flags.indexOf(1);
     // Each round leaves some nodes less to move, and in the end none at all, so this ends.

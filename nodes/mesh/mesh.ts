@@ -19,6 +19,12 @@ export interface Mesh {
   readonly background: Background;
   /** The layers of cells around the cut ones. */
   readonly halo?: number;
+  /** Of triangles that are not closed. */
+  readonly rim?: {
+    readonly names: readonly string[];
+    /** At 3·cell + i, for the side from corner i to the next: its place in `names`, or -1 if it has a neighbour. */
+    readonly parts: Int32Array;
+  };
   readonly cubes?: {
     /** In the background's units: the low corner of each cube, then its edge. */
     readonly places: Int32Array;
@@ -30,6 +36,9 @@ export interface Mesh {
     readonly degree: number;
   };
 }
+
+/** The name of a side on the rim that was given none. */
+export const UNNAMED = 'rim';
 
 /** The kind of a cell, by its number of vertices. */
 export type Corners = 2 | 3 | 4 | 8;

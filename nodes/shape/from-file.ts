@@ -55,7 +55,11 @@ export function remembering<T>(most: number): (source: DataFile, make: () => T) 
 const [recentContents, recentData] = [remembering<Contents>(2), remembering<Sampled>(6)];
 
 /** Runs a step on what a file holds, and puts a fault down to the setting at `path`. */
-function withContents<T>({ file }: DataFile, path: readonly string[], step: (contents: Contents) => T): T {
+export function withContents<T>(
+  { file }: DataFile,
+  path: readonly string[],
+  step: (contents: Contents) => T,
+): T {
   try {
     return step(recentContents({ file }, () => readContents(file)));
   } catch (error) {

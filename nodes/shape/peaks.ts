@@ -98,6 +98,7 @@ function findPeak(shape: Shape, formula: Expr, known: readonly Peak[]): Peak | n
 
 export const peaksNode = builtin('shape.peaks', {
   compute({ shape, value }, { definitions }) {
+    if (shape.sheet) return { peaks: [] };
     const [formula, peaks] = [
       readData(value, definitions, ['value'], { time: constant(shape.time ?? 0) }),
       [] as Peak[],

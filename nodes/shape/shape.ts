@@ -9,9 +9,26 @@ export interface Box {
   readonly high: readonly number[];
 }
 
-/** The zero set of a function, as far as it lies in a box. */
+/** How many numbers a flat sheet has for each cell. */
+export const CELL_DATA = 4;
+
+/** A surface that comes with its triangles. Unless they are flat and have a map, they are the exact surface themselves. */
+export interface Sheet {
+  readonly flat?: {
+    /** Three formulas in X and Y for each patch. */
+    readonly maps: readonly (readonly Formula[])[];
+    /** X and Y at the Lagrange nodes of this degree, cell by cell, since they jump at seams. */
+    readonly degree: number;
+    readonly nodes: Float64Array;
+    /** For each cell: X and Y at its centre, its patch, and 1 or -1 for whether its normal is that of the map. */
+    readonly cells: Float64Array;
+  };
+}
+
+/** The zero set of a function, as far as it lies in a box, or else a sheet. */
 export interface Shape {
-  readonly levelset: Formula | Sampled;
+  readonly levelset?: Formula | Sampled;
+  readonly sheet?: Sheet;
   readonly definitions: Definitions;
   readonly box: Box;
   /** The value of t. Default: 0. */
@@ -20,13 +37,19 @@ export interface Shape {
   readonly end?: number;
 }
 
-export const levelsetOf = (
+export function levelsetOf(
   { levelset, definitions, time = 0 }: Omit<Shape, 'box'>,
   at: Expr = constant(time),
-): Expr =>
-  typeof levelset === 'object'
+): Expr {
+  if (levelset === undefined)
+    throw new SettingError(
+      ['shape'],
+      'this node needs a level set, which a "domain" or a "mesh" does not have.',
+    );
+  return typeof levelset === 'object'
     ? expressionOf(levelset, at)
     : readFormula(levelset, definitions, { time: at });
+}
 
 /** From the least coordinates and then the greatest. */
 export const boxAround = (hull: ArrayLike<number>): Box => ({

@@ -10,7 +10,7 @@ import { elementSize, nodeIndices } from './element.js';
 import { firstPlaces, type Numbering, numberNodes } from './numbering.js';
 import { dofCountOf, nodesPerCell, type Space } from './space.js';
 
-async function nodePoints(
+export async function nodePoints(
   team: Team,
   { vertices, cells, corners }: Mesh,
   numbering: Numbering,
@@ -57,7 +57,7 @@ async function nodesOf(
   return { ...numbering, points: await nodePoints(team, mesh, numbering, degree) };
 }
 
-const HIGHEST_DEGREE = { 3: 8, 4: 5, 8: 2 };
+const HIGHEST_DEGREE = { 3: 12, 4: 5, 8: 2 };
 
 function checkDegree(degree: number, corners: Corners): void {
   if (corners === 2)

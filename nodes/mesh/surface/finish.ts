@@ -1,8 +1,11 @@
 /** The order of a mesh's triangles, and its measures. */
+import { SettingError } from '../../../graph/errors.js';
 import { inSlices, type Team } from '../../../numerics/parallel/team.js';
 import { hullOf } from '../../../numerics/sampled/box-tree.js';
 import type { Triangles } from '../../../numerics/sampled/normals.js';
+import { describePoint } from '../../shape/shape.js';
 import { compacted } from '../../shape/weld.js';
+import { type Mesh, vertexOf } from '../mesh.js';
 
 /** Moves bit i of ten to place 3i. */
 function spread(bits: number): number {
@@ -12,8 +15,7 @@ function spread(bits: number): number {
   return (x | (x << 2)) & 0x09249249;
 }
 
-/** The triangles in Morton order, and the vertices as those meet them. The arrays are shared. */
-export async function ordered(team: Team, { vertices, cells }: Triangles): Promise<Triangles> {
+export async function mortonOrder(team: Team, { vertices, cells }: Triangles): Promise<Int32Array> {
   const [hull, count] = [hullOf(vertices), cells.length / 3];
   const scale = 1023 / 3 / Math.max(hull[3] - hull[0], hull[4] - hull[1], hull[5] - hull[2]);
   const keys = new Int32Array(count);
@@ -38,8 +40,13 @@ export async function ordered(team: Team, { vertices, cells }: Triangles): Promi
     });
     [order, sorted] = [sorted, order];
   }
-  const moved = new Int32Array(cells.length);
-  await inSlices(team, count, (from, to) => {
+  return order;
+}
+
+/** The triangles in Morton order, and the vertices as those meet them. The arrays are shared. */
+export async function ordered(team: Team, { vertices, cells }: Triangles): Promise<Triangles> {
+  const [order, moved] = [await mortonOrder(team, { vertices, cells }), new Int32Array(cells.length)];
+  await inSlices(team, order.length, (from, to) => {
     for (let cell = from; cell < to; cell++)
       for (let i = 0; i < 3; i++) moved[3 * cell + i] = cells[3 * order[cell] + i];
   });
@@ -77,4 +84,25 @@ export async function measure(team: Team, { vertices, cells }: Triangles): Promi
     total += sum;
   });
   return { minAngle: (180 / Math.PI) * Math.acos(Math.min(1, greatest)), sharpest, h: total / cells.length };
+}
+
+/** In degrees: below the first a given mesh is refused, and below the second it gets a warning. */
+const [LEAST_ANGLE, POOR_ANGLE] = [5, 15];
+
+export function requireAngles(
+  mesh: Mesh,
+  { minAngle, sharpest }: Measures,
+  setting: string,
+  advice: string,
+  warn: (message: string) => void,
+): void {
+  if (minAngle >= POOR_ANGLE) return;
+  const near = `near ${describePoint(vertexOf(mesh, sharpest), mesh.box)}`;
+  const fault = `a triangle has an angle of ${Number(minAngle.toPrecision(2))}°`;
+  if (minAngle < LEAST_ANGLE)
+    throw new SettingError(
+      [setting],
+      `${near} the mesh is badly shaped: ${fault}, and ${LEAST_ANGLE}° is the least. ${advice}`,
+    );
+  warn(`${near} ${fault}, so results there may be less accurate. ${advice}`);
 }

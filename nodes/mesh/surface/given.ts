@@ -4,15 +4,7 @@ import type { Solid } from '../../../numerics/sampled/distance.js';
 import type { Triangles } from '../../../numerics/sampled/normals.js';
 import { describePoint, type Shape } from '../../shape/shape.js';
 import { leavesBox } from './cover.js';
-import { type Defect, defectOf, topologyOf } from './manifold.js';
-
-const DEFECTS: Readonly<Record<Defect['kind'], string>> = {
-  branching: 'is not a manifold: more than two triangles share an edge',
-  pinched: 'is not a manifold: two sheets share a vertex',
-  reversed: 'is not orientable',
-  // The shape has closed all holes, and then left out what has no area.
-  rim: 'is degenerate: a triangle has no area',
-};
+import { DEFECTS, defectOf, topologyOf } from './manifold.js';
 
 /** What a shape holds of its file of triangles, if it has one. */
 export const solidIn = ({ levelset }: Shape): Solid | undefined =>
@@ -35,7 +27,11 @@ export function givenTriangles(shape: Shape): Triangles {
     );
   };
   const defect = defectOf(tree);
-  if (defect) refuse(`near ${describePoint(defect.point, shape.box)} the mesh ${DEFECTS[defect.kind]}`);
+  if (defect) {
+    // The shape has closed all holes, and then left out what has no area.
+    const fault = defect.kind === 'rim' ? 'is degenerate: a triangle has no area' : DEFECTS[defect.kind];
+    refuse(`near ${describePoint(defect.point, shape.box)} the mesh ${fault}`);
+  }
   if (rule !== 'normal')
     refuse(rule === 'parity' ? 'the mesh is not closed' : 'the mesh runs through itself');
   const { low, high } = shape.box;

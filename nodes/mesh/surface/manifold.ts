@@ -47,10 +47,16 @@ function pinchOf(cells: Int32Array, partners: Int32Array, vertexCount: number): 
   return -1;
 }
 
-export interface Defect {
+interface Defect {
   readonly kind: 'branching' | 'reversed' | 'pinched' | 'rim';
   readonly point: readonly number[];
 }
+
+export const DEFECTS = {
+  branching: 'is not a manifold: more than two triangles share an edge',
+  pinched: 'is not a manifold: two sheets share a vertex',
+  reversed: 'is not orientable',
+};
 
 /** The gravest defect. A rim comes last, so a mesh with that defect is a sound open surface. */
 export function defectOf({ vertices, cells }: Triangles): Defect | undefined {

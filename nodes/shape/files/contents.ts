@@ -10,6 +10,10 @@ export interface Simplices {
   /** Three or four vertices for each cell, in any orientation. There is at least one cell. */
   readonly cells: Int32Array;
   readonly attributes: Attributes;
+  /** Of Gmsh's triangles: the physical groups of curves by name, each with the two ends of its edges. */
+  readonly groups?: ReadonlyMap<string, readonly number[]>;
+  /** If some have more nodes than corners: the order of the first, and the nodes of all complete triangles of that order, as Gmsh lists them. */
+  readonly curved?: { readonly degree: number; readonly nodes: Int32Array };
 }
 
 export interface Image {

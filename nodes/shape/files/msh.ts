@@ -4,7 +4,7 @@ import { Cells, checkComponents, componentNames } from './cells.js';
 import { FileError, type Simplices } from './contents.js';
 import { Cursor } from './cursor.js';
 import { List } from './list.js';
-import { type ElementType, elementType } from './msh-elements.js';
+import { COMPLETE_TRIANGLES, elementType } from './msh-elements.js';
 import { type Scalar, SCALARS } from './scalars.js';
 
 const { Int32, UInt32, UInt64, Float64 } = SCALARS;
@@ -23,6 +23,11 @@ class MshReader {
   private readonly views = new Map<string, Map<number, Float64Array[]>>();
   private viewBytes = 0;
   private corners: number[] = [];
+  /** Of curves: the physical tags of each entity, and the name and the edges of each physical tag. */
+  private readonly physicals = new Map<number, number[]>();
+  private readonly names = new Map<number, string>();
+  private readonly edges = new Map<number, number[]>();
+  private curved: { degree: number; nodes: List } | undefined;
 
   constructor(private readonly cursor: Cursor) {}
 
@@ -35,6 +40,8 @@ class MshReader {
       const end = cursor.bytes.indexOf(`$End${name}`, cursor.at);
       if (end < 0) throw cutOff(`the section ${quote(`$${name}`)} has no end`);
       if (name === 'MeshFormat') this.readFormat();
+      else if (name === 'PhysicalNames') this.readNames();
+      else if (name === 'Entities' && !this.isLegacy) this.readEntities(end);
       else if (name === 'Nodes') this.readNodes();
       else if (name === 'Elements') this.readElements();
       else if (name === 'NodeData') this.readNodeData();
@@ -46,7 +53,45 @@ class MshReader {
       if (cursor.at !== end) throw cursor.unexpected(`$End${name} after as many entries as it claims`);
       cursor.skipWord();
     }
-    return this.cells.simplices(this.vertices.values.slice(), this.attributes());
+    const groups = new Map<string, number[]>();
+    for (const [tag, ends] of this.edges) {
+      const name = this.names.get(tag) || String(tag);
+      groups.set(name, ends.concat(groups.get(name) ?? []));
+    }
+    const curved = this.curved && {
+      degree: this.curved.degree,
+      nodes: new Int32Array(this.curved.nodes.values),
+    };
+    return { ...this.cells.simplices(this.vertices.values.slice(), this.attributes()), groups, curved };
+  }
+
+  private readNames(): void {
+    const { cursor } = this;
+    this.readTags(() => {
+      const [dimension, tag, name] = [cursor.count(Int32), cursor.value(Int32), cursor.line()];
+      if (dimension === 1) this.names.set(tag, name.replace(/^"(.*)"$/, '$1'));
+    });
+  }
+
+  /** A point is its tag, its place and its physical tags. A curve has a box for the place, and then its ends. */
+  private readEntities(end: number): void {
+    const { cursor, tagType } = this;
+    cursor.encoding = this.encoding;
+    const readList = (): number[] => {
+      const count = cursor.count(tagType);
+      cursor.claim(count, 'tags', [Int32]);
+      return Array.from({ length: count }, () => Math.abs(cursor.value(Int32)));
+    };
+    const [points, curves] = Array.from({ length: 4 }, () => cursor.count(tagType));
+    for (let i = 0; i < points + curves; i++) {
+      const tag = cursor.value(Int32);
+      for (let k = i < points ? 3 : 6; k > 0; k--) cursor.value(Float64);
+      const physicals = readList();
+      if (i < points) continue;
+      this.physicals.set(tag, physicals);
+      readList();
+    }
+    cursor.at = end;
   }
 
   private readFormat(): void {
@@ -79,16 +124,19 @@ class MshReader {
    * Version 4.1 states the numbers of blocks and of entries, and the range of tags. Each block states a dimension,
    * an entity, a number whose meaning varies, and its count of entries.
    */
-  private readBlocks(what: string, read: (count: number, variant: number, dimension: number) => void): void {
+  private readBlocks(
+    what: string,
+    read: (count: number, variant: number, dimension: number, entity: number) => void,
+  ): void {
     const { cursor, tagType } = this;
     cursor.encoding = this.encoding;
     const [blocks, total] = Array.from({ length: 4 }, () => cursor.count(tagType));
     cursor.claim(total, what, [tagType]);
     let found = 0;
     for (let block = 0; block < blocks; block++) {
-      const [dimension, , variant] = [cursor.count(Int32), cursor.value(Int32), cursor.count(Int32)];
+      const [dimension, entity, variant] = [cursor.count(Int32), cursor.value(Int32), cursor.count(Int32)];
       const count = cursor.count(tagType);
-      read(count, variant, dimension);
+      read(count, variant, dimension, entity);
       found += count;
     }
     if (found !== total) throw damaged(`it claims ${total} ${what}, but its blocks hold ${found}`);
@@ -130,29 +178,49 @@ class MshReader {
     return vertex;
   }
 
-  private readElement({ dimension, corners: count, nodes }: ElementType, labels: number): void {
+  /** In version 2.2, the label at `physicals` is the physical tag, or 0. */
+  private readElement(code: number, labels: number, physicals: readonly number[] | number): void {
+    const { dimension, corners: count, nodes } = elementType(code);
     const { cells, corners: previous } = this;
-    for (let i = 0; i < labels; i++) this.cursor.value(this.tagType);
-    const corners: number[] = [];
-    for (let i = 0; i < nodes; i++) {
-      const vertex = this.readVertex(this.tagType);
-      if (i < count) corners.push(vertex);
+    let tags = typeof physicals === 'number' ? [] : physicals;
+    for (let i = 0; i < labels; i++) {
+      const label = this.cursor.value(this.tagType);
+      if (i === physicals && label !== 0) tags = [Math.abs(label)];
     }
+    const all: number[] = [];
+    for (let i = 0; i < nodes; i++) all.push(this.readVertex(this.tagType));
+    const corners = nodes > count ? all.slice(0, count) : all;
     this.corners = corners;
+    for (const tag of dimension === 1 ? tags : []) {
+      if (!this.edges.has(tag)) this.edges.set(tag, []);
+      this.edges.get(tag)?.push(...corners);
+    }
     // Version 2.2 repeats an element for each physical group that it belongs to.
     const isRepeated = count === previous.length && corners.every((vertex, i) => vertex === previous[i]);
     if (dimension < 2 || isRepeated) return;
     for (const vertex of corners) (dimension === 3 ? cells.tetrahedra : cells.corners).push(vertex);
-    if (dimension === 2) cells.endFace();
+    if (dimension !== 2) return;
+    cells.endFace();
+    if (nodes === count) return;
+    const degree = COMPLETE_TRIANGLES.indexOf(code) + 1;
+    this.curved ??= { degree, nodes: new List() };
+    if (degree > 1 && degree === this.curved.degree) for (const vertex of all) this.curved.nodes.push(vertex);
   }
 
   private readElements(): void {
     const { cursor } = this;
-    const readRun = (count: number, code: number, labels: number): void => {
-      const type = elementType(code);
-      for (let i = 0; i < count; i++) this.readElement(type, labels);
+    const readRun = (
+      count: number,
+      code: number,
+      labels: number,
+      physicals: readonly number[] | number,
+    ): void => {
+      for (let i = 0; i < count; i++) this.readElement(code, labels, physicals);
     };
-    if (!this.isLegacy) return this.readBlocks('elements', (count, code) => readRun(count, code, 1));
+    if (!this.isLegacy)
+      return this.readBlocks('elements', (count, code, _, entity) =>
+        readRun(count, code, 1, this.physicals.get(entity) ?? []),
+      );
     const total = this.textCount();
     cursor.encoding = this.encoding;
     cursor.claim(total, 'elements', [Int32, Int32]);
@@ -160,8 +228,8 @@ class MshReader {
     // type, count and number of labels, and each has its tag before the labels.
     for (let left = total; left > 0; ) {
       const [first, second, labels] = [cursor.count(Int32), cursor.count(Int32), cursor.count(Int32)];
-      if (this.encoding === 'text') readRun(1, second, labels);
-      else readRun(second, first, labels + 1);
+      if (this.encoding === 'text') readRun(1, second, labels, 0);
+      else readRun(second, first, labels + 1, 1);
       left -= this.encoding === 'text' ? 1 : second;
     }
   }
