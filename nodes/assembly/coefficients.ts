@@ -1,10 +1,24 @@
 /** The formulas that a form is given, and the pipeline's variables in them. */
 import { SettingError } from '../../graph/errors.js';
-import { type Expr, substitute, variable } from '../../numerics/formula/expression.js';
+import {
+  constant,
+  type Expr,
+  equal,
+  select,
+  substitute,
+  variable,
+} from '../../numerics/formula/expression.js';
 import { type Definitions, TIME } from '../../numerics/formula/formula.js';
-import { type Call, meaning, requireArguments, type Scope } from '../../numerics/formula/meaning.js';
+import {
+  type Call,
+  meaning,
+  pairwise,
+  requireArguments,
+  type Scope,
+} from '../../numerics/formula/meaning.js';
 import { FormulaError } from '../../numerics/formula/syntax.js';
 import { entries, mapEntries, type Tensor, type Vector } from '../../numerics/formula/tensor.js';
+import type { Piecewise } from '../mesh/conditions.js';
 import { type Data, readData } from '../shape/from-file.js';
 import { FLAT } from '../shape/map.js';
 
@@ -32,7 +46,7 @@ export class Coefficients {
   }
 
   /** What the name of a formula, or of a list of formulas, stands for. */
-  read(name: string, value: Data | readonly Data[]): () => Tensor {
+  read(name: string, value: Data | readonly Data[], definitions = this.definitions): () => Tensor {
     const used = new Map<string, string>();
     const bind = (own: string, index: number): Expr => {
       used.set(`variable ${index}`, own);
@@ -41,7 +55,7 @@ export class Coefficients {
     };
     const parts = [value]
       .flat()
-      .map((data) => readData(data, this.definitions, ['with', name], { time: TIME, variable: bind }));
+      .map((data) => readData(data, definitions, ['with', name], { time: TIME, variable: bind }));
     const coordinate = (own: string): Expr => {
       const flat =
         (FLAT.includes(own) && this.flat?.()) || 'is an unknown of the problem, so it has no value here.';
@@ -53,6 +67,17 @@ export class Coefficients {
       const placed = point.size > 0 ? substitute(parts, (key) => point.get(key)) : parts;
       return Array.isArray(value) ? placed : placed[0];
     };
+  }
+
+  /** The same for one that has a piece for each part of the rim. The result takes the part's number. */
+  readPieces(name: string, { pieces, definitions }: Piecewise): (part: Expr) => Tensor {
+    const readers = pieces.map((piece) => this.read(name, piece, definitions));
+    return (part) =>
+      readers
+        .map((read) => read())
+        .reduce((others, piece, i) =>
+          pairwise(piece, others, 0, (a, b) => select(equal(part, constant(i)), a, b)),
+        );
   }
 
   /** given(a, u) is `a` with the entries of u for the variables. */

@@ -5,7 +5,7 @@ import { builtin } from '../builtin.js';
 import { memoryLimit, type Sketch, withinMemory } from '../mesh/budget.js';
 import { atlasOfPatches } from '../mesh/flat/atlas.js';
 import { meshPatches } from '../mesh/flat/mesher.js';
-import { type PatchSetting, patchesOf } from '../mesh/flat/patch.js';
+import { patchesOf } from '../mesh/flat/patch.js';
 import { foldsIn } from '../mesh/flat/seams.js';
 import { atlasOfFile, isFlat, trianglesIn } from '../mesh/sheet/file.js';
 import type { SketchOf } from '../ports.js';
@@ -67,7 +67,7 @@ function sketchesOf(
 export const domainNode = builtin('geometry.domain', {
   check(settings, definitions) {
     const { domain, map, cells } = settings;
-    const patches = patchesOf(domain as PatchSetting, map, definitions);
+    const patches = patchesOf(domain, map, definitions);
     patches.forEach(foldsIn);
     const edge = Math.max(...patches.map(({ extent }) => extent)) / cells;
     const triangles = patches.reduce((sum, { area }) => sum + area, 0) / (Math.sqrt(3 / 16) * edge ** 2);
@@ -76,7 +76,7 @@ export const domainNode = builtin('geometry.domain', {
   },
   async compute(settings, context) {
     const { domain, map, cells, degree, refinements } = settings;
-    const patches = patchesOf(domain as PatchSetting, map, context.definitions);
+    const patches = patchesOf(domain, map, context.definitions);
     const maps = patches.map((patch) => patch.map);
     const positions = atSites(mapOf(maps, context.definitions).position);
     const meshes = await meshPatches(context, patches, positions, cells, (triangles) =>

@@ -18,7 +18,7 @@ interface Outline {
   readonly names?: readonly string[] | Readonly<Record<string, string>>;
 }
 
-export interface PatchSetting extends Outline {
+interface PatchSetting extends Outline {
   readonly holes?: readonly Outline[];
   readonly folds?: readonly (readonly Pair[])[];
   readonly size?: Formula;
