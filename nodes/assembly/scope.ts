@@ -12,7 +12,6 @@ import {
   mapEntries,
   type Tensor,
   tangential,
-  unit,
   type Vector,
 } from '../../numerics/formula/tensor.js';
 import type { Chart } from '../geometry/frame.js';
