@@ -87,6 +87,9 @@ export const domainNode = builtin('geometry.domain', {
       angle:
         'Blunt the sharp corners of the domain, and give it about the proportions that "map" gives the surface.',
       folded: 'Raise "cells".',
+      slit: patches.every(({ isGlued }) => isGlued)
+        ? 'Only whole sides are glued, which "map" runs along at the same pace. Split the sides to match, or set "glue" to false to keep the slit.'
+        : undefined,
     };
     return sheetOf(
       context,
@@ -124,7 +127,12 @@ export const fileNode = builtin('geometry.file', {
       const file = trianglesIn(contents);
       return { atlas: atlasOfFile(file, context.warn), maps: isFlat(file) ? [map] : undefined };
     });
-    const advice = { defect: 'Repair the file.', angle: REMESH, folded: REMESH };
+    const advice = {
+      defect: 'Repair the file.',
+      angle: REMESH,
+      folded: REMESH,
+      slit: 'If it should have none, merge the nodes in the file.',
+    };
     return sheetOf(context, { ...source, setting: 'mesh', advice }, degree, refinements);
   },
 });

@@ -27,15 +27,22 @@ import { nodePoints } from '../space/lagrange.js';
 import type { Field } from '../space/space.js';
 import type { FittedGeometry } from './geometry.js';
 import { auditMap } from './sheet-map.js';
+import { warnOfOverlap } from './sheet-overlap.js';
 import { firstFolded } from './unfold.js';
 
-export interface SheetSource {
+interface SheetSource {
   readonly atlas: Atlas;
   /** If it is flat: the map of each patch. */
   readonly maps?: readonly (readonly Formula[])[];
-  /** The setting that it comes from, and what helps against a defect, against small angles and against folded cells. */
+  /** The setting that it comes from. */
   readonly setting: string;
-  readonly advice: { readonly defect: string; readonly angle: string; readonly folded: string };
+  /** What helps against a defect, small angles, folded cells and, unless they are wanted, rims that meet. */
+  readonly advice: {
+    readonly defect: string;
+    readonly angle: string;
+    readonly folded: string;
+    readonly slit?: string;
+  };
 }
 
 const CENTRE = [[1 / 3, 1 / 3]];
@@ -154,7 +161,7 @@ async function flatOf(
   return { degree, nodes: sharedCopy(places.filter((_, i) => i % 3 < 2)), cells };
 }
 
-export interface SheetOutputs {
+interface SheetOutputs {
   readonly geometry: FittedGeometry;
   readonly shape: Shape;
   readonly mesh: Mesh;
@@ -197,6 +204,7 @@ export async function sheetOf(
       [setting],
       `${near(vertices.subarray(3 * cells[3 * folded], 3 * cells[3 * folded] + 3))} the mesh is badly shaped: a curved triangle folds over, or nearly so. ${advice.folded}`,
     );
+  await warnOfOverlap(context, mesh, await locator.inSpace(pieces, CENTRE), advice.slit);
   const flat = maps && { maps, ...(await flatOf(locator, pieces, atlas.isCurved ? degree : 1)) };
   const shape = { definitions, box, sheet: { flat } };
   return { geometry, shape, mesh, triangles: cells.length / 3, minAngle: measures.minAngle };

@@ -151,7 +151,7 @@ export function closed(soup: Triangles, warn: (message: string) => void): { mesh
   const opening = wideOpening(mesh, holes);
   if (opening) {
     throw new FileError(
-      `the mesh is open, so it has no inside: ${opening.sides.length} edges around ${near(opening)} border a wide opening or an inner wall. Close it. For a surface with a rim, cut the closed mesh with "box".`,
+      `the mesh is open, so it has no inside: ${opening.sides.length} edges around ${near(opening)} border a wide opening or an inner wall. Close it. For a surface with a rim, cut the closed mesh with "box", or give this one as "mesh" to a method that takes one, such as stokes-hdg.`,
     );
   }
   const largest = holes.reduce((a, b) => (b.area > a.area ? b : a));

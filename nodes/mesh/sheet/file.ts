@@ -3,10 +3,11 @@ import { quote } from '../../../graph/json.js';
 import { diagonalOf, hullOf } from '../../../numerics/sampled/box-tree.js';
 import { faceNormals } from '../../../numerics/sampled/normals.js';
 import { type Contents, FileError, type Simplices } from '../../shape/files/contents.js';
+import { boxAround, describePoint } from '../../shape/shape.js';
 import { compacted, firstTwins, nearTwins, renamed } from '../../shape/weld.js';
 import { UNNAMED } from '../mesh.js';
 import { next } from '../surface/layout.js';
-import { joinsOf } from '../surface/manifold.js';
+import { defectOf, joinsOf } from '../surface/manifold.js';
 import type { Atlas } from './atlas.js';
 
 /** Shares of the mesh's diagonal: within the first it counts as flat, and within the second vertices on a rim are one. */
@@ -107,9 +108,15 @@ function anticlockwise(atlas: Atlas, vertices: Float64Array): Atlas {
   const isTurned = (cell: number): boolean => faces[4 * cell + 2] < 0;
   const turned = (values: Int32Array, moves: readonly number[]): Int32Array =>
     values.map((value, i) => (isTurned(Math.floor(i / 3)) ? values[i + moves[i % 3]] : value));
+  const agreeing = turned(cells, [0, 1, -1]);
+  const defect = defectOf({ vertices, cells: agreeing });
+  if (defect?.kind === 'reversed')
+    throw new FileError(
+      `near ${describePoint(defect.point, boxAround(hullOf(vertices)))} the flat mesh is badly shaped: a triangle has no area, or lies on its neighbour. Mesh it again.`,
+    );
   return {
     ...atlas,
-    cells: turned(cells, [0, 1, -1]),
+    cells: agreeing,
     parts: turned(parts, [2, 0, -2]),
     locate: (cell, s, t, point) => (isTurned(cell) ? locate(cell, t, s, point) : locate(cell, s, t, point)),
   };

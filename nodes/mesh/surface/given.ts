@@ -20,10 +20,10 @@ export function givenTriangles(shape: Shape): Triangles {
       'only a file of triangles can be used as it is, and "levelset" is none. Set "remesh" to true.',
     );
   const { tree, rule } = solid;
-  const refuse = (fault: string): never => {
+  const refuse = (fault: string, more = ''): never => {
     throw new SettingError(
       ['remesh'],
-      `${fault}, so it cannot be used as it is. Repair the file, or set "remesh" to true.`,
+      `${fault}, so it cannot be used as it is. Repair the file, or set "remesh" to true.${more}`,
     );
   };
   const defect = defectOf(tree);
@@ -32,8 +32,12 @@ export function givenTriangles(shape: Shape): Triangles {
     const fault = defect.kind === 'rim' ? 'is degenerate: a triangle has no area' : DEFECTS[defect.kind];
     refuse(`near ${describePoint(defect.point, shape.box)} the mesh ${fault}`);
   }
-  if (rule !== 'normal')
-    refuse(rule === 'parity' ? 'the mesh is not closed' : 'the mesh runs through itself');
+  if (rule === 'parity')
+    refuse(
+      'the mesh is not closed',
+      ' To keep its holes as a rim, give it as "mesh" to a method that takes one.',
+    );
+  if (rule !== 'normal') refuse('the mesh runs through itself');
   const { low, high } = shape.box;
   const outside = tree.vertices.findIndex((x, i) => x < low[i % 3] || x > high[i % 3]);
   const first = outside - (outside % 3);

@@ -7,7 +7,9 @@ import { polygonSplitter } from './polygon.js';
 const MOST_COMPONENTS = 10_000;
 
 export const noCells = (): FileError =>
-  new FileError('it holds no faces and no tetrahedra. Export the mesh with its cells, not only its points');
+  new FileError(
+    'it holds no faces and no tetrahedra. Export the mesh with its cells, not only its points. Gmsh saves only physical groups, so put the surface into one',
+  );
 
 export const otherVolume = (name: string): FileError =>
   new FileError(`it holds ${name}, but volume cells must be tetrahedra. Split them into tetrahedra`);
