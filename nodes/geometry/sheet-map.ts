@@ -1,6 +1,8 @@
 /** Checks a map on the triangles of its flat domain, so that no flaw passes in silence. */
 import { SettingError } from '../../graph/errors.js';
-import { variablesOf } from '../../numerics/formula/expression.js';
+import type { NodeContext } from '../../graph/node.js';
+import { isConstant, variablesOf } from '../../numerics/formula/expression.js';
+import { inSlices } from '../../numerics/parallel/team.js';
 import { type AtSites, atSites, describeFlat, FLAT, type FlatMap, SITE } from '../shape/map.js';
 
 const WIDTH = SITE.length;
@@ -10,6 +12,12 @@ const JET = 9;
 const LEAST_AREA = 1e-9;
 /** A relative change of the derivatives counts as a crease if so many halvings of a step do not take it below this. */
 const [HALVINGS, CREASE] = [16, 2e-3];
+/** A step in space that is still so many times as long as the slopes explain, after those halvings, is a jump. */
+const TEAR = 10;
+/** The cosine of the most that the normal should turn from the centre of a triangle to a corner. */
+const SHARP = Math.SQRT1_2;
+
+type Refusal = (site: ArrayLike<number>, fault: string) => never;
 
 function normalOf(jets: Float64Array, at: number): number[] {
   return [0, 1, 2].map((i) => {
@@ -73,64 +81,81 @@ function roughSteps(jetsAt: AtSites, given: readonly Sample[][]): readonly Sampl
   return steps;
 }
 
-/** `sites` has the corners of each triangle, and then its centre. */
-export function auditMap(
-  { position, tangents }: FlatMap,
-  sites: Float64Array,
-  warn: (message: string) => void,
-): void {
-  const jetsAt = atSites([...position, ...tangents.flat()]);
-  const [jets, count] = [jetsAt(sites), sites.length / WIDTH];
-  let [extent, stretch] = [0, 0];
-  for (let i = 0; i < count; i++) {
-    extent = Math.max(
-      extent,
-      Math.abs(sites[WIDTH * i] - sites[0]),
-      Math.abs(sites[WIDTH * i + 1] - sites[1]),
-    );
-    if (Number.isFinite(stretchOf(jets, JET * i))) stretch = Math.max(stretch, stretchOf(jets, JET * i));
+const siteAt = (sites: Float64Array, i: number): Float64Array => sites.subarray(WIDTH * i, WIDTH * (i + 1));
+
+function requireRegular(sites: Float64Array, jets: Float64Array, refuse: Refusal): void {
+  const count = sites.length / WIDTH;
+  let stretch = 0;
+  for (let i = 0, at = 0; i < count; i++, at += JET) {
+    stretch = Math.max(stretch, stretchOf(jets, at));
+    if (!Number.isFinite(stretch + jets[at] + jets[at + 1] + jets[at + 2]))
+      refuse(
+        siteAt(sites, i),
+        'has no finite value or slope. It needs both on the whole domain, rim included.',
+      );
   }
-  const refuse = (site: ArrayLike<number>, fault: string): never => {
-    throw new SettingError(['map'], `near ${describeFlat(site, extent)} it ${fault}`);
-  };
   for (let i = 0; i < count; i++) {
-    const site = sites.subarray(WIDTH * i, WIDTH * (i + 1));
-    if (!Number.isFinite(stretchOf(jets, JET * i) + jets[JET * i] + jets[JET * i + 1] + jets[JET * i + 2]))
-      refuse(site, 'has no finite value or slope. It needs both on the whole domain, rim included.');
     if (!(Math.hypot(...normalOf(jets, JET * i)) > LEAST_AREA * stretch))
       refuse(
-        site,
+        siteAt(sites, i),
         'is degenerate: it squeezes the domain to a line or a point. Cover a pole with a patch of its own.',
       );
   }
-  if (
-    tangents.flat().every(({ op }) => op === 'constant') &&
-    variablesOf(position).every((name) => FLAT.includes(name))
-  )
-    return;
-  let crease: Sample | undefined;
-  for (let first = 0; first < count; first += 4096) {
+}
+
+/** The cosine of the angle between two normals. */
+function agreement(a: Sample, b: Sample): number {
+  const [u, v] = [normalOf(a.jet, 0), normalOf(b.jet, 0)];
+  return (u[0] * v[0] + u[1] * v[1] + u[2] * v[2]) / Math.hypot(...u) / Math.hypot(...v);
+}
+
+/** `sites` has the corners of each triangle, and then its centre. */
+export async function auditMap(
+  context: NodeContext,
+  { position, tangents }: FlatMap,
+  sites: Float64Array,
+): Promise<void> {
+  const [jetsAt, count] = [atSites([...position, ...tangents.flat()]), sites.length / WIDTH];
+  const extent = sites.reduce(
+    (most, x, i) => (i % WIDTH < 2 ? Math.max(most, Math.abs(x - sites[i % WIDTH])) : most),
+    0,
+  );
+  const refuse: Refusal = (site, fault) => {
+    throw new SettingError(['map'], `near ${describeFlat(site, extent)} it ${fault}`);
+  };
+  requireRegular(sites, jetsAt(sites), refuse);
+  const isAffine =
+    tangents.flat().every(isConstant) && variablesOf(position).every((name) => FLAT.includes(name));
+  const first: { crease?: Sample; bend?: Sample } = {};
+  const inspect = (from: number, to: number): void => {
     // The inner points, which keep off the folds.
-    const inner = Array.from({ length: Math.min(4096, count - first) }, (_, i) =>
-      [2, 3, 2, 3, 4].map((k) => sites[WIDTH * (first + i) + k]),
+    const inner = Array.from({ length: to - from }, (_, i) =>
+      [2, 3, 2, 3, 4].map((k) => sites[WIDTH * (from + i) + k]),
     );
     const samples = samplesAt(jetsAt, inner);
     const steps = samples.flatMap((sample, i) => (i % 4 === 3 ? [] : [[sample, samples[i | 3]]]));
     for (const [a, b] of roughSteps(jetsAt, steps)) {
-      if (changes(a, b).jump > 10) refuse(a.site, 'jumps, which tears the surface. It must be continuous.');
-      crease ??= a;
+      if (changes(a, b).jump > TEAR) refuse(a.site, 'jumps, which tears the surface. It must be continuous.');
+      first.crease ??= a;
     }
     for (const [a, b] of steps) {
-      const [own, central] = [normalOf(a.jet, 0), normalOf(b.jet, 0)];
-      if (own[0] * central[0] + own[1] * central[1] + own[2] * central[2] <= 0)
+      const cosine = agreement(a, b);
+      if (cosine <= 0)
         refuse(
           a.site,
           'turns the surface over within one triangle. Let edges follow a crease by "folds", or else raise "cells".',
         );
+      if (cosine < SHARP) first.bend ??= a;
     }
-  }
+  };
+  await inSlices(context, isAffine ? 0 : count, inspect, 4096);
+  const { crease, bend } = first;
   if (crease)
-    warn(
+    context.warn(
       `near ${describeFlat(crease.site, extent)} "map" has a crease that no edge follows, so the error falls only slowly with the size of the triangles. Add it to the "folds" of the domain, or to the curves of the mesh.`,
+    );
+  else if (bend)
+    context.warn(
+      `near ${describeFlat(bend.site, extent)} "map" has a tip, or bends sharply within one triangle, so results there are unreliable. Round it off, or make the triangles smaller.`,
     );
 }

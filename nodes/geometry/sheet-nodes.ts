@@ -7,6 +7,7 @@ import { atlasOfPatches } from '../mesh/flat/atlas.js';
 import { meshPatches } from '../mesh/flat/mesher.js';
 import { patchesOf } from '../mesh/flat/patch.js';
 import { foldsIn } from '../mesh/flat/seams.js';
+import { trianglesFor } from '../mesh/flat/sizes.js';
 import { atlasOfFile, isFlat, trianglesIn } from '../mesh/sheet/file.js';
 import type { SketchOf } from '../ports.js';
 import { FileError } from '../shape/files/contents.js';
@@ -70,8 +71,14 @@ export const domainNode = builtin('geometry.domain', {
     const patches = patchesOf(domain, map, definitions);
     patches.forEach(foldsIn);
     const edge = Math.max(...patches.map(({ extent }) => extent)) / cells;
-    const triangles = patches.reduce((sum, { area }) => sum + area, 0) / (Math.sqrt(3 / 16) * edge ** 2);
-    requireRoom(triangles, settings, 'cells', 'Lower "cells".');
+    const triangles = patches.reduce((sum, patch) => sum + trianglesFor(patch, edge), 0);
+    const hasSize = patches.some(({ size }) => size);
+    requireRoom(
+      triangles,
+      settings,
+      hasSize ? 'domain' : 'cells',
+      `Lower "cells"${hasSize ? ', or raise "size"' : ''}.`,
+    );
     return sketchesOf(triangles, cells, settings, [PLANE], definitions);
   },
   async compute(settings, context) {

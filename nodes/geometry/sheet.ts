@@ -179,7 +179,7 @@ export async function sheetOf(
   const map = maps && mapOf(maps, definitions);
   const locator = new Locator(context, atlas, map && atSites(map.position));
   const whole = piecesOf(atlas, atlas.cells, new Int8Array(atlas.cells.length / 3));
-  if (map) auditMap(map, await locator.sites(whole, [...referenceNodes(1, 3), ...CENTRE]), context.warn);
+  if (map) await auditMap(context, map, await locator.sites(whole, [...referenceNodes(1, 3), ...CENTRE]));
   const coarse = await locator.vertices(whole);
   const box = widen(boxAround(hullOf(coarse)), MARGIN);
   const near = (point: ArrayLike<number>): string => `near ${describePoint(point, box)}`;

@@ -5,8 +5,10 @@ import type { Link, Triangulation } from './delaunay.js';
 
 /** A triangle is split if its circumradius exceeds this share of the size. An equilateral one has 0.58. */
 const WIDEST = 0.76;
-/** The sine of the angle that is aimed at. Delaunay refinement ends in practice up to about 30°. */
-const SINE = Math.sin((28 * Math.PI) / 180);
+/** The angle that is aimed at. Delaunay refinement ends in practice up to about 30°. */
+const ANGLE = (28 * Math.PI) / 180;
+/** The share of a corner's angle that can be reached in it. */
+const IN_CORNER = 0.85;
 
 /** Moves each free point to the mean of its triangles' centroids, weighted by their areas over the squared size. */
 export function smoothed(
@@ -82,15 +84,16 @@ export class Refinement {
     return this;
   }
 
-  /** Splits those with a small angle, unless their shortest side spans a `wedge`, where no splitting would help. */
-  byAngle(isWedge: (a: number, b: number) => boolean): this {
+  /** Splits those with a small angle. */
+  byAngle(): this {
+    const sineFor = goalsOf(this.mesh);
     const { cells, inside } = this.mesh;
     for (const cell of inside) {
       let shortest = 3 * cell;
       for (let side = shortest + 1; side < 3 * cell + 3; side++)
         if (this.squared(side) < this.squared(shortest)) shortest = side;
-      const isSharp = this.squared(shortest) < 4 * SINE ** 2 * this.circles[3 * cell + 2];
-      if (isSharp && !isWedge(cells[shortest], cells[next(shortest)])) this.split(cell, true);
+      const sine = sineFor(cells[shortest], cells[next(shortest)]);
+      if (this.squared(shortest) < 4 * sine ** 2 * this.circles[3 * cell + 2]) this.split(cell, true);
     }
     return this;
   }
@@ -133,9 +136,9 @@ export class Refinement {
   }
 }
 
-/** Whether two points lie on two curves that meet at an angle below 60°. */
-export function wedgesOf({ points, links }: Triangulation): (a: number, b: number) => boolean {
-  const [linksAt, mates] = [new Map<number, Link[]>(), new Map<Curve, Curve[]>()];
+/** For a triangle's shortest side: the sine of the angle that is aimed at. It is less across a sharp corner between two curves. */
+function goalsOf({ points, links }: Triangulation): (a: number, b: number) => number {
+  const [linksAt, corners] = [new Map<number, Link[]>(), new Map<Curve, Map<Curve, number>>()];
   for (const link of links)
     for (const end of link.ends) linksAt.set(end, [...(linksAt.get(end) ?? []), link]);
   for (const [point, own] of linksAt) {
@@ -143,12 +146,19 @@ export function wedgesOf({ points, links }: Triangulation): (a: number, b: numbe
       const other = ends[0] + ends[1] - point;
       return Math.atan2(points[2 * other + 1] - points[2 * point + 1], points[2 * other] - points[2 * point]);
     });
-    own.forEach(({ curve }, i) => {
-      const near = own.filter((_, j) => j !== i && Math.cos(headings[i] - headings[j]) > 0.501);
-      if (near.length > 0) mates.set(curve, [...(mates.get(curve) ?? []), ...near.map((link) => link.curve)]);
-    });
+    own.forEach(({ curve }, i) =>
+      own.forEach((other, j) => {
+        const goal = IN_CORNER * Math.acos(Math.cos(headings[i] - headings[j]));
+        if (j !== i && goal < ANGLE)
+          corners.set(curve, (corners.get(curve) ?? new Map<Curve, number>()).set(other.curve, goal));
+      }),
+    );
   }
-  const curvesAt = (point: number): Curve[] => linksAt.get(point)?.map(({ curve }) => curve) ?? [];
-  return (a, b) =>
-    curvesAt(a).some((curve) => curvesAt(b).some((other) => mates.get(curve)?.includes(other)));
+  return (a, b) => {
+    let goal = ANGLE;
+    for (const { curve } of linksAt.get(a) ?? [])
+      for (const other of linksAt.get(b) ?? [])
+        goal = Math.min(goal, corners.get(curve)?.get(other.curve) ?? ANGLE);
+    return Math.sin(goal);
+  };
 }

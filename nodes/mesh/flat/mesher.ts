@@ -3,7 +3,7 @@ import { inSlices, type Team } from '../../../numerics/parallel/team.js';
 import type { AtSites } from '../../shape/map.js';
 import { type Curve, distanceTo, encloses, lengthOf, pointOn } from './curve.js';
 import { type Triangulation, triangulate } from './delaunay.js';
-import { Refinement, smoothed, wedgesOf } from './improve.js';
+import { Refinement, smoothed } from './improve.js';
 import type { Patch } from './patch.js';
 import { foldsIn, glue } from './seams.js';
 import { cutsBetween, type Sizes, sizesIn } from './sizes.js';
@@ -114,6 +114,6 @@ export async function meshPatches(
   await update();
   await refine((mesh, { sizes }) => new Refinement(mesh).bySize(sizesAt(mesh, sizes)));
   for (let count = 0; count < SMOOTHINGS; count++) await smooth();
-  await refine((mesh) => new Refinement(mesh).byAngle(wedgesOf(mesh)));
+  await refine((mesh) => new Refinement(mesh).byAngle());
   return meshes;
 }

@@ -80,6 +80,7 @@ class PatchReader {
     const corners = rectangle
       ? cornersOf(this.points(rectangle, [...path, 'rectangle']))
       : this.points(polygon, [...path, 'polygon']);
+    if (corners.length > 3 && !rectangle && gap(corners[0], corners[corners.length - 1]) === 0) corners.pop();
     return corners.map((from, i) => ({ from, to: corners[(i + 1) % corners.length] }));
   }
 

@@ -1,7 +1,17 @@
 /** The length that edges aim at, and the vertices that it puts on the curves. */
 import { SettingError } from '../../../graph/errors.js';
 import { atSites, describeFlat, sitesOf } from '../../shape/map.js';
-import { type Curve, distanceTo, gap, isCircle, lengthOf, type Path, parameterOf, pointOn } from './curve.js';
+import {
+  type Curve,
+  distanceTo,
+  encloses,
+  gap,
+  isCircle,
+  lengthOf,
+  type Path,
+  parameterOf,
+  pointOn,
+} from './curve.js';
 import { type Patch, TOUCH } from './patch.js';
 
 /** By how much the size grows with the distance from a small feature. */
@@ -19,9 +29,10 @@ interface Feature {
 
 /** Where something comes near a circle from within, the chords must be so short that they pass it. */
 function narrows(curves: readonly Curve[], tolerance: number): Feature[] {
-  const [{ path: rim }, ...others] = curves;
-  if (!isCircle(rim)) return [];
-  return others
+  const rim = curves.at(0)?.path;
+  if (rim === undefined || !isCircle(rim)) return [];
+  return curves
+    .slice(1)
     .flatMap(({ path }) =>
       isCircle(path) ? [path] : [path.from, path.to].map((centre) => ({ centre, radius: 0 })),
     )
@@ -83,4 +94,20 @@ export function cutsBetween(from: number, to: number, densityAt: Density): numbe
     for (; passed + counts[i] < goal; i++) passed += counts[i];
     return shares[i] + ((goal - passed) / counts[i]) * (shares[i + 1] - shares[i]);
   });
+}
+
+const SAMPLES = 24;
+
+/** About how many triangles a patch gets, without those at small features. A narrow dip of its `size` does not count. */
+export function trianglesFor(patch: Patch, edge: number): number {
+  const { low, high, area, sides } = patch;
+  const paths = sides.map(({ path }) => path);
+  const points = Array.from({ length: patch.size ? SAMPLES ** 2 : 0 }, (_, i) =>
+    [i % SAMPLES, Math.floor(i / SAMPLES)].map(
+      (step, axis) => low[axis] + ((step + 0.5) / SAMPLES) * (high[axis] - low[axis]),
+    ),
+  ).filter(([x, y]) => encloses(paths, x, y));
+  const sizes = points.length > 1 ? sizesIn(patch, [], edge, 1)(points.flat()).toSorted() : [edge];
+  const kept = Array.from(sizes).slice(Math.floor(sizes.length / 8));
+  return (area * kept.reduce((sum, size) => sum + 1 / size ** 2, 0)) / kept.length / Math.sqrt(3 / 16);
 }
