@@ -53,6 +53,8 @@ class MshReader {
       if (cursor.at !== end) throw cursor.unexpected(`$End${name} after as many entries as it claims`);
       cursor.skipWord();
     }
+    const simplices = this.cells.simplices(this.vertices.values.slice(), this.attributes());
+    if (simplices.kind === 'tetrahedra') return simplices;
     const groups = new Map<string, number[]>();
     for (const [tag, ends] of this.edges) {
       const name = this.names.get(tag) || String(tag);
@@ -62,7 +64,7 @@ class MshReader {
       degree: this.curved.degree,
       nodes: new Int32Array(this.curved.nodes.values),
     };
-    return { ...this.cells.simplices(this.vertices.values.slice(), this.attributes()), groups, curved };
+    return { ...simplices, groups, curved };
   }
 
   private readNames(): void {
