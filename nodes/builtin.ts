@@ -2,9 +2,12 @@
 import { CODE_HASH } from '../generated/code-hash.js';
 import type { BuiltinNodes } from '../generated/node-types.js';
 import { nodeSchemas } from '../generated/schemas.js';
-import type { Definitions, NodeContext, NodeType } from '../graph/node.js';
+import { SettingError } from '../graph/errors.js';
+import type { Definitions, NodeContext, NodeType, Values } from '../graph/node.js';
 
 export interface Implementation<Type extends keyof BuiltinNodes> {
+  /** It does not take unknowns for the values of continuous functions at nodes. Other nodes refuse all but Lagrange spaces. */
+  readonly takesAnySpace?: boolean;
   /** Gets the settings with a sketch, or nothing, for each edge. Returns sketches of the outputs. */
   readonly check?: (
     settings: BuiltinNodes[Type]['sketched'],
@@ -16,9 +19,26 @@ export interface Implementation<Type extends keyof BuiltinNodes> {
   ) => BuiltinNodes[Type]['outputs'] | Promise<BuiltinNodes[Type]['outputs']>;
 }
 
+/** Whether a value is, or holds, a space that is not Lagrange's. A matrix holds its spaces two levels down, and a list of matrices three. */
+const hasFamily = (value: unknown, depth = 3): boolean =>
+  typeof value === 'object' &&
+  value !== null &&
+  !ArrayBuffer.isView(value) &&
+  (('cellNodes' in value && 'family' in value) ||
+    (depth > 0 && Object.values(value).some((entry) => hasFamily(entry, depth - 1))));
+
+function refuseFamilies(settings: Values): void {
+  const name = Object.keys(settings).find((key) => hasFamily(settings[key]));
+  if (name !== undefined)
+    throw new SettingError(
+      [name],
+      'this node takes continuous functions only. Make its space with space.lagrange.',
+    );
+}
+
 export function builtin<Type extends keyof BuiltinNodes>(
   type: Type,
-  { check, compute }: Implementation<Type>,
+  { check, compute, takesAnySpace }: Implementation<Type>,
 ): NodeType {
   return {
     type,
@@ -27,6 +47,9 @@ export function builtin<Type extends keyof BuiltinNodes>(
     isExclusive: true,
     // The engine has checked the settings against the schema from which these types come.
     check: check && ((settings, definitions) => check(settings as never, definitions)),
-    compute: (settings, context) => compute(settings as never, context),
+    compute(settings, context) {
+      if (!takesAnySpace) refuseFamilies(settings);
+      return compute(settings as never, context);
+    },
   };
 }

@@ -45,6 +45,7 @@ function padded(values: Float64Array, length: number): Float64Array {
 }
 
 export const matrixSumNode = builtin('matrix.sum', {
+  takesAnySpace: true,
   check: ({ matrix }) => ({ matrix }),
   async compute({ matrix, plus, times }, context) {
     requireSpaces(matrix.test, plus.test, ['plus']);
@@ -54,6 +55,7 @@ export const matrixSumNode = builtin('matrix.sum', {
 });
 
 export const vectorSumNode = builtin('vector.sum', {
+  takesAnySpace: true,
   async compute({ terms }, context) {
     const testOf = ({ matrix, of }: (typeof terms)[number], i: number): Layout => {
       const isField = 'space' in of;
@@ -77,6 +79,7 @@ export const vectorSumNode = builtin('vector.sum', {
 });
 
 export const fieldSumNode = builtin('field.sum', {
+  takesAnySpace: true,
   check: ({ terms }) => ({ field: terms[0].of }),
   compute({ terms }) {
     const { space } = terms[0].of;

@@ -153,7 +153,7 @@ export function calculus(
   });
   return new Map([
     ['strain', strain],
-    ['tangent', ofValues(1, 'TEMP', ([u], { offset }) => tangential(u as Vector, normal(offset)))],
+
     ['scurl', curl],
     ['grad', grad],
     ['sgrad', grad],

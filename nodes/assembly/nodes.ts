@@ -27,6 +27,7 @@ function matrixSketch(spaces: readonly (Sketch | undefined)[]): Sketch | undefin
 }
 
 export const matrixNode = builtin('assemble.matrix', {
+  takesAnySpace: true,
   check(settings, definitions) {
     checkForm(settings, definitions);
     return { matrix: matrixSketch(Object.values(settings.trial)) };
@@ -47,6 +48,7 @@ function checkPeaks(peaks: readonly Peak[], { mesh, degree }: Space, warn: (mess
 }
 
 export const vectorNode = builtin('assemble.vector', {
+  takesAnySpace: true,
   check(settings, definitions) {
     checkForm(settings, definitions);
     return {};

@@ -10,6 +10,7 @@ const NAMES = { e: 'u - extend(tangent(exact))', d: 'p - extend(exactPressure)' 
 const ERRORS = ['dot(extend(P), e)', 'dot(P, sgrad(e))', 'dot(u, extend(n))', 'sdiv(e)', 'd', 'sgrad(d)'];
 
 export const flowErrorsNode = builtin('errors.flow', {
+  takesAnySpace: true,
   async compute({ on, shape, time, velocity: u, pressure, exact, exactPressure }, context) {
     const given = { on, shape, time, definitions: context.definitions };
     const floating = pressure && nodeComponents(pressure.space, componentsOf(pressure.space.mesh));

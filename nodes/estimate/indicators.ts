@@ -54,6 +54,7 @@ function addTerms(
 }
 
 export const estimateNode = builtin('estimate', {
+  takesAnySpace: true,
   check(settings, definitions) {
     checkForm(settings, definitions);
     return {};

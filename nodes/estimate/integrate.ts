@@ -3,6 +3,7 @@ import { checkForm } from '../assembly/sketch.js';
 import { builtin } from '../builtin.js';
 
 export const integrateNode = builtin('integrate', {
+  takesAnySpace: true,
   check(settings, definitions) {
     checkForm(settings, definitions);
     return {};

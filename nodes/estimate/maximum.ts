@@ -13,6 +13,7 @@ const read = ({ chart, scopes }: FormReader, text: string): Expr[] =>
   blaming(['value'], () => chart.locate([abs(scalar(meaning(parse(text), scopes.of()), 0))]));
 
 export const maximumNode = builtin('maximum', {
+  takesAnySpace: true,
   check(settings, definitions) {
     const reader = sketchReader(settings, definitions);
     if (reader) read(reader, settings.value);

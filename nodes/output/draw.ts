@@ -55,6 +55,7 @@ function numbersOf(list: unknown, name: string, count: number): number[] {
 }
 
 export const drawNode = builtin('output.draw', {
+  takesAnySpace: true,
   check(settings, definitions) {
     const reader = sketchReader(settings, definitions);
     if (reader) for (const [name, text] of Object.entries(settings.arrays)) readArray(reader, name, text);

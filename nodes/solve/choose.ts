@@ -30,7 +30,7 @@ async function startOf(
   const fields = isField(guess) ? [guess] : Object.values(guess);
   const fit = ({ space }: Field, i: number): boolean => sameSpaces({ space }, { space: spaces[i] });
   if (fields.length !== spaces.length) return undefined;
-  if (fields.length === 1)
+  if (fields.length === 1 && !spaces[0].family && !fields[0].space.family)
     return fit(fields[0], 0) ? fields[0].values : prolong(context, fields[0], spaces[0]);
   if (!fields.every(fit)) return undefined;
   const start = new Float64Array(fields.reduce((count, { values }) => count + values.length, 0));
@@ -121,7 +121,8 @@ export async function solveSystem(
   if (direct) return direct;
 
   const pointwise = semidefinite || system.isGeneral ? 'sgs' : 'jacobi';
-  const last = (spaces.length === 1 || choice.schur) && !semidefinite ? 'multigrid' : pointwise;
+  const last =
+    (spaces.length === 1 || choice.schur) && !semidefinite && !spaces[0].family ? 'multigrid' : pointwise;
   return {
     ...(await iterateOrFail(context, system, matrix, last, choice)),
     kept: keepFactor ? await keep(context, system.matrix, null) : undefined,

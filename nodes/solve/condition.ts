@@ -33,6 +33,7 @@ async function normOfMap(
 }
 
 export const conditionNode = builtin('solve.condition', {
+  takesAnySpace: true,
   async compute({ matrix, scaled }, context) {
     const { entries } = matrix;
     const { summary, floating } = await surveyOf(context, matrix);

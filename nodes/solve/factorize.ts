@@ -6,6 +6,7 @@ import { keep } from './reuse.js';
 import { surveyOf } from './survey.js';
 
 export const factorizeNode = builtin('factorize', {
+  takesAnySpace: true,
   async compute({ matrix, solver, semidefinite }, context) {
     const { summary, floating } = await surveyOf(context, matrix);
     checkSolver(solver, matrix);

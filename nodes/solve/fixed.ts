@@ -29,8 +29,8 @@ export interface Fixed {
   } | null;
 }
 
-/** A basis function that vanishes on the rim has the square of a rounding error for its diagonal entry. */
-const NEGLIGIBLE = 1e-20;
+/** A diagonal entry this small beside the largest is the rounding error of a basis function that has no part in the equations. */
+const NEGLIGIBLE = 1e-12;
 
 async function factorOf(team: Team, { entries, trial }: Matrix, unknowns: Int32Array): Promise<Factor> {
   const matrix = await submatrix(team, entries, unknowns, unknowns);
@@ -79,6 +79,7 @@ function requireSpaces(wanted: Layout, given: Layout, setting: string): void {
 }
 
 export const fixMatrixNode = builtin('matrix.fix', {
+  takesAnySpace: true,
   check: ({ matrix }) => ({ matrix }),
   async compute({ matrix, equations }, context) {
     const { test, entries } = matrix;
@@ -117,6 +118,7 @@ export const fixMatrixNode = builtin('matrix.fix', {
 });
 
 export const fixVectorNode = builtin('vector.fix', {
+  takesAnySpace: true,
   async compute({ load, fixed: { test, held }, data }, context) {
     requireSpaces(test, load.test, 'load');
     requireSpaces(test, data.test, 'data');

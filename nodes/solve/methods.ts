@@ -74,6 +74,11 @@ export function checkSolver(solver: Solver, { isSymmetric, trial }: Matrix, hasS
     );
   if (hasSchur && (solver === 'cholesky' || solver.startsWith('cg') || solver === 'gmres-sgs'))
     throw new SettingError(['solver'], `"${solver}" cannot solve a saddle point. Choose "auto".`);
+  if ((hasSchur || solver.endsWith('multigrid')) && Object.values(trial).some(({ family }) => family))
+    throw new SettingError(
+      ['solver'],
+      'multigrid and block preconditioners take Lagrange spaces only. Choose "auto", and give no "schur".',
+    );
   if (solver.endsWith('multigrid') && Object.keys(trial).length > 1 && !hasSchur)
     throw new SettingError(
       ['solver'],
@@ -104,7 +109,7 @@ export function firstMethod(
   if (semidefinite) return isSymmetric ? 'sgs' : 'factor';
   const spaces = Object.values(trial);
   // Jumps of the gradient act like a fourth derivative, for which aggregation is not made.
-  if ((spaces.length > 1 && !schur) || hasJumps) return 'factor';
+  if ((spaces.length > 1 && !schur) || hasJumps || spaces[0].family) return 'factor';
   const [{ degree, mesh }] = spaces;
   const crossovers = schur
     ? SADDLE_CROSSOVER

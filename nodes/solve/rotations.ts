@@ -126,6 +126,7 @@ function warnOfNearness(shares: readonly number[], warn: NodeContext['warn']): v
 }
 
 export const rotationsNode = builtin('surface.rotations', {
+  takesAnySpace: true,
   async compute({ on, shape, space, friction }, context) {
     requireMesh(on.mesh, space.mesh, ['space']);
     if (!holdsVectors(space)) throw new SettingError(['space'], 'its functions must be vectors of 3.');

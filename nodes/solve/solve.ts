@@ -3,6 +3,7 @@ import { checkFactorMemory } from './factors.js';
 import { solveLinear } from './linear.js';
 
 export const solveNode = builtin('solve', {
+  takesAnySpace: true,
   check({ matrix, ...choice }) {
     if (matrix) checkFactorMemory(matrix, choice);
     return { solution: matrix };

@@ -3,8 +3,6 @@
 import type { Family } from '../mesh/budget.js';
 
 export interface Traits {
-  /** As a message names its functions. */
-  readonly title: string;
   /** For Piola's map, the two reference components. On edges, the parts along the edge and across it. */
   readonly blocks: 1 | 2;
   readonly isVector: boolean;
@@ -12,15 +10,15 @@ export interface Traits {
   readonly isOnEdges: boolean;
 }
 
-const LAGRANGE: Traits = { title: 'continuous', blocks: 1, isVector: false, isOnEdges: false };
+const LAGRANGE: Traits = { blocks: 1, isVector: false, isOnEdges: false };
 
 const FAMILIES: Readonly<Record<Family, Traits>> = {
-  broken: { title: 'discontinuous', blocks: 1, isVector: false, isOnEdges: false },
-  piola: { title: 'discontinuous', blocks: 2, isVector: true, isOnEdges: false },
-  bdm: { title: 'continuous only in their flux', blocks: 2, isVector: true, isOnEdges: false },
-  edgeScalar: { title: 'given on edges only', blocks: 1, isVector: false, isOnEdges: true },
-  edgeTangent: { title: 'given on edges only', blocks: 1, isVector: true, isOnEdges: true },
-  edgeVector: { title: 'given on edges only', blocks: 2, isVector: true, isOnEdges: true },
+  broken: { blocks: 1, isVector: false, isOnEdges: false },
+  piola: { blocks: 2, isVector: true, isOnEdges: false },
+  bdm: { blocks: 2, isVector: true, isOnEdges: false },
+  edgeScalar: { blocks: 1, isVector: false, isOnEdges: true },
+  edgeTangent: { blocks: 1, isVector: true, isOnEdges: true },
+  edgeVector: { blocks: 2, isVector: true, isOnEdges: true },
 };
 
 export const traitsOf = ({ family }: { readonly family?: Family }): Traits =>

@@ -3,6 +3,7 @@ import { own } from '../../graph/json.js';
 import { builtin } from '../builtin.js';
 
 export const pickNode = builtin('field.pick', {
+  takesAnySpace: true,
   compute({ fields, name }) {
     const field = own(fields, name);
     if (field) return { field };
@@ -13,4 +14,7 @@ export const pickNode = builtin('field.pick', {
   },
 });
 
-export const joinNode = builtin('field.join', { compute: ({ fields }) => ({ fields }) });
+export const joinNode = builtin('field.join', {
+  takesAnySpace: true,
+  compute: ({ fields }) => ({ fields }),
+});

@@ -1,4 +1,3 @@
-import { SettingError } from '../../graph/errors.js';
 import type { Family } from '../mesh/budget.js';
 import { type Corners, type Mesh, vertexCountOf } from '../mesh/mesh.js';
 import { type Element, sizeOf } from './element.js';
@@ -37,15 +36,6 @@ export const elementOf = (space: Pick<Space, 'degree' | 'family'>): Element => (
   degree: space.degree,
   isOnEdges: traitsOf(space).isOnEdges,
 });
-
-/** Refuses the input at `path` unless its unknowns are values at the nodes of continuous functions. */
-export function requireLagrange(space: Pick<Space, 'family'> | undefined, path: readonly string[]): void {
-  if (space?.family)
-    throw new SettingError(
-      path,
-      `its functions are ${traitsOf(space).title}, but this node takes those of space.lagrange.`,
-    );
-}
 
 /** The number of nodes of one cell. */
 export const cellNodeCountOf = (space: Space): number =>

@@ -66,6 +66,7 @@ const isField = (given: Field | Readonly<Record<string, Field>>): given is Field
   given.values instanceof Float64Array;
 
 export const probeNode = builtin('probe', {
+  takesAnySpace: true,
   async compute({ on, field, points: probes }, context) {
     const isSingle = isField(field);
     const fields = isSingle ? [field] : Object.values(field);
