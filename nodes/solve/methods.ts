@@ -81,15 +81,13 @@ export function checkSolver(solver: Solver, { isSymmetric, trial }: Matrix, hasS
     );
 }
 
-/** At degree 1 the band's stabilisation is weak, which slows multigrid. Up to this size the blocks are factorised. */
-const MOST_FACTORISED = 400_000;
-/** A generous bound on what that takes for each unknown. */
+/** At degree 1 it is quicker to factorise the blocks. This is a generous bound on what that takes for each unknown. */
 const FACTOR_BYTES = 4000;
 
 /** What "auto" stands for, where it gives a saddle point a block preconditioner. GMRES needs a third of the steps of MINRES. */
 export function blockSolver(solver: Solver, { trial, entries, isSymmetric }: Matrix): Solver {
   if (solver !== 'auto') return solver;
-  const isSmall = entries.rowCount < Math.min(MOST_FACTORISED, memoryLimit() / FACTOR_BYTES);
+  const isSmall = entries.rowCount < memoryLimit() / FACTOR_BYTES;
   return isSymmetric && isSmall && Object.values(trial)[0].degree === 1
     ? 'gmres-cholesky'
     : 'gmres-multigrid';

@@ -11,9 +11,11 @@ const STEADY = {
   source: '3*z',
 };
 
+const FOLDER = 'out/vortices';
+
 export function vortices(repeats: number): void {
   const steady = median(Array.from({ length: repeats }, () => runOurs('laplace-beltrami', STEADY)));
-  const { outputs, seconds, megabytes } = runOurs('examples/kelvin-helmholtz', {});
+  const { outputs, seconds, megabytes } = runOurs('examples/kelvin-helmholtz', {}, '--out', FOLDER);
   const steps = (outputs.history as readonly unknown[]).length - 1;
   console.log(
     `\`laplace-beltrami\` with ${Number(steady.outputs.dofs).toLocaleString('en')} unknowns takes ${steady.seconds.toFixed(2)} s.\n`,
@@ -32,4 +34,5 @@ export function vortices(repeats: number): void {
       ],
     ],
   );
+  console.log(`\nThe time includes writing the frames and ${FOLDER}/report.html.`);
 }

@@ -1,7 +1,7 @@
 /**
  * Coarse levels of tangential vectors. A Cartesian constant on a large aggregate has a normal part, on which a penalty
  * would lock. So the nodes are coarsened as for a scalar, and a coarse vector is carried from one tangent plane to the
- * other. The normal part needs no coarse level, since it has no derivative along the surface.
+ * other. The normal part has no derivative along the surface, so only its multiples of the level set need coarse levels.
  */
 import { inSlices, type Team } from '../../parallel/team.js';
 import { largest } from '../../vector.js';
@@ -91,21 +91,45 @@ function carried(scalar: Transfer, fine: Frames, coarse: Frames, width: number):
   return result;
 }
 
-/** Each aggregate gets a twin, whose function is its own times the heights. */
-function withTwins(scalar: Transfer, heights: Float64Array): Transfer {
-  const { columnCount, starts, ends, columns, weights } = scalar;
-  const result = allocateTransfer(starts.length, 2 * columnCount, 2 * columns.length);
+/**
+ * From the prolongation of the vectors, `plain`, to one in which each aggregate has two twins. Their functions are its own
+ * times the heights: tangential for the first, and normal for the second, which leaves its other unknown idle.
+ */
+function withTwins(plain: Transfer, scalar: Transfer, heights: Float64Array): Transfer {
+  const rows = plain.starts.length;
+  const result = allocateTransfer(rows, 3 * plain.columnCount, 10 * scalar.columns.length);
   const unit = largest(heights);
-  for (let node = 0, end = 0; node < starts.length; result.ends[node++] = end) {
-    result.starts[node] = end;
-    for (let k = starts[node]; k < ends[node]; k++, end += 2) {
-      result.columns[end] = 2 * columns[k];
-      result.columns[end + 1] = 2 * columns[k] + 1;
-      result.weights[end] = weights[k];
-      result.weights[end + 1] = (weights[k] * heights[node]) / unit;
+  let end = 0;
+  const add = (column: number, weight: number): void => {
+    result.columns[end] = column;
+    result.weights[end++] = weight;
+  };
+  for (let row = 0; row < rows; result.ends[row++] = end) {
+    const node = Math.floor(row / 3);
+    const height = heights[node] / unit;
+    result.starts[row] = end;
+    for (let k = plain.starts[row]; k < plain.ends[row]; k++) {
+      const column = 6 * (plain.columns[k] >> 1) + (plain.columns[k] & 1);
+      add(column, plain.weights[k]);
+      add(column + 2, height * plain.weights[k]);
+    }
+    for (let k = scalar.starts[node]; row % 3 === 2 && k < scalar.ends[node]; k++) {
+      add(6 * scalar.columns[k] + 4, height * scalar.weights[k]);
+      add(6 * scalar.columns[k] + 5, 0);
     }
   }
   return result;
+}
+
+/** The second twins all have the same frame, so that nothing turns their unknown into the idle one. */
+function twinNodes(frames: Frames): Tangents {
+  const count = frames.length / 9;
+  const [all, upright] = [new Float64Array(27 * count), framesOf(Float64Array.of(0, 0, 1))];
+  for (let node = 0; node < 3 * count; node++) {
+    const at = 9 * Math.floor(node / 3);
+    all.set(node % 3 === 2 ? upright : frames.subarray(at, at + 9), 9 * node);
+  }
+  return { frames: all, kinds: new Int32Array(3 * count).map((_, node) => node % 3) };
 }
 
 /** The nodes of a level. */
@@ -116,7 +140,7 @@ export interface Tangents {
    * weak they have little energy, and need coarse levels of their own.
    */
   readonly heights?: Float64Array;
-  /** On coarse levels: 1 for the nodes that stand for those multiples. */
+  /** On coarse levels: 1 and 2 for the nodes that stand for the tangential and the normal multiples. */
   readonly kinds?: Int32Array;
 }
 
@@ -129,15 +153,10 @@ export async function tangentialTransfer(
 ): Promise<{ prolongation: Transfer; next: Tangents }> {
   const plain = given ?? (await aggregated(team, await nodeMatrix(team, matrix, frames), kinds));
   const coarse = coarseFrames(plain, frames);
-  const next = heights
-    ? {
-        frames: new Float64Array(2 * coarse.length).map((_, i) => coarse[9 * Math.floor(i / 18) + (i % 9)]),
-        kinds: new Int32Array(2 * plain.columnCount).map((_, i) => i % 2),
-      }
-    : { frames: coarse, kinds: kinds && coarseKinds(await transposed(team, plain), kinds) };
-  const width = (9 * matrix.rowCount) / frames.length;
+  const prolongation = carried(plain, frames, coarse, (9 * matrix.rowCount) / frames.length);
+  if (heights) return { prolongation: withTwins(prolongation, plain, heights), next: twinNodes(coarse) };
   return {
-    prolongation: carried(heights ? withTwins(plain, heights) : plain, frames, next.frames, width),
-    next,
+    prolongation,
+    next: { frames: coarse, kinds: kinds && coarseKinds(await transposed(team, plain), kinds) },
   };
 }
