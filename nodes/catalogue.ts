@@ -13,7 +13,7 @@ import { markNode } from './estimate/mark.js';
 import { massNode } from './estimate/mass.js';
 import { maximumNode } from './estimate/maximum.js';
 import { nodalErrorsNode } from './estimate/nodal.js';
-import { courseNode, slopeNode } from './estimate/table.js';
+import { cycleNode, courseNode, slopeNode } from './estimate/table.js';
 import { volumeNode } from './estimate/volume.js';
 import { deformNode } from './geometry/deform.js';
 import { extrudeNode } from './geometry/extrude.js';
@@ -57,6 +57,9 @@ import { balanceNode } from './solve/mean-free.js';
 import { splitNode } from './solve/split.js';
 import { solveNode } from './solve/solve.js';
 import { fieldAtNode, slabSpaceNode } from './space/in-time.js';
+import { conditionsNode } from './mesh/conditions.js';
+import { fixMatrixNode, fixVectorNode } from './solve/fixed.js';
+import { piolaNode, discontinuousNode, edgesNode } from './space/hybrid.js';
 import { lagrangeNode } from './space/lagrange.js';
 import { joinNode, pickNode } from './space/pick.js';
 import { recoverNode } from './space/recover.js';
@@ -76,7 +79,11 @@ export const catalogue: readonly NodeType[] = [
   curveNode,
   surfaceNode,
   refineNode,
+  conditionsNode,
   lagrangeNode,
+  discontinuousNode,
+  piolaNode,
+  edgesNode,
   slabSpaceNode,
   fieldAtNode,
   pickNode,
@@ -112,6 +119,8 @@ export const catalogue: readonly NodeType[] = [
   splitNode,
   balanceNode,
   newtonNode,
+  fixMatrixNode,
+  fixVectorNode,
   factorizeNode,
   conditionNode,
   eigenNode,
@@ -128,7 +137,7 @@ export const catalogue: readonly NodeType[] = [
   markNode,
   calculateNode,
   requireNode,
-  slopeNode,
+  slopeNode, cycleNode,
   courseNode,
   drawNode,
   vtuNode,
