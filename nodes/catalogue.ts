@@ -43,7 +43,7 @@ import { plyNode } from './output/ply.js';
 import { pvdNode } from './output/pvd.js';
 import { viewNode } from './output/view.js';
 import { vtuNode } from './output/vtu.js';
-import { shapeAtNode, shapeNode } from './shape/node.js';
+import { shapeAtNode, shapeNode, shapeOriginNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
 import { conditionNode } from './solve/condition.js';
 import { eigenNode } from './solve/eigen.js';
@@ -71,6 +71,7 @@ import { probeNode } from './transfer/probe.js';
 export const catalogue: readonly NodeType[] = [
   shapeNode,
   shapeAtNode,
+  shapeOriginNode,
   peaksNode,
   bandNode,
   sweepNode,
@@ -137,7 +138,8 @@ export const catalogue: readonly NodeType[] = [
   markNode,
   calculateNode,
   requireNode,
-  slopeNode, cycleNode,
+  slopeNode,
+  cycleNode,
   courseNode,
   drawNode,
   vtuNode,

@@ -136,14 +136,18 @@ class StudyRun {
     this.figures.set(row, values.slice(graph.files.size));
   }
 
-  /** log(e₀/e₁) / log(n₁/n₀) for the outputs that converge, against the last row of the same series. */
+  /** log(e₀/e₁) / log(n₁/n₀) for the outputs that converge or have an expected order, against the last row of the same series. */
   private ordersOf(index: number, outputs: Outputs): Record<string, number> {
-    const { graph, series, resolution = NaN } = this.planned[index];
+    const { graph, series, expectations, resolution = NaN } = this.planned[index];
     const last = this.planned.findLastIndex((other, i) => i < index && other.series === series);
     if (last < 0) return {};
     const refinement = Math.log(resolution / (this.planned[last].resolution ?? NaN));
     const orders = [...graph.outputs]
-      .filter(([, port]) => port.schema.converges)
+      .filter(
+        ([name, port]) =>
+          port.schema.converges === true ||
+          expectations.some(({ of, output }) => of === 'order' && output === name),
+      )
       .map(([name]): [string, number] => [
         name,
         Math.log(Number(this.rows[last].outputs?.[name]) / Number(outputs[name])) / refinement,

@@ -204,7 +204,10 @@ export function imageShape(
   if (isClosedOff) {
     const isCavity = edge < 0 && part.values[0] < 0;
     const table = redistanced(part, spline, isCavity);
-    return { levelset: { table, isCavity }, box: given ?? widen(boxAround(table.tree.boxes), MARGIN) };
+    return {
+      levelset: { table, isCavity, isFromMask: isMask },
+      box: given ?? widen(boxAround(table.tree.boxes), MARGIN),
+    };
   }
   const placement = {
     origin: part.origin,

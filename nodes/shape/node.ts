@@ -90,3 +90,9 @@ export const shapeAtNode = builtin('shape.at', {
     return { shape: { ...shape, levelset: film, time } };
   },
 });
+
+export const shapeOriginNode = builtin('shape.origin', {
+  compute: ({ shape: { levelset } }) => ({
+    mask: Number(typeof levelset === 'object' && levelset.isFromMask === true),
+  }),
+});

@@ -27,6 +27,8 @@ export interface Sampled {
   readonly exit?: readonly number[];
   /** Of a solid: its triangles are those of a file, and not made from an image. */
   readonly isFromTriangles?: boolean;
+  /** Of a solid: it is the smoothed surface of a mask. */
+  readonly isFromMask?: boolean;
   /** Of a solid: the inside lies around it. */
   readonly isCavity?: boolean;
   /** Of a spline. */
