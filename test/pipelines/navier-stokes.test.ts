@@ -50,7 +50,6 @@ test('in time, with the default weights, they have the errors of a separate prog
   expectWithin(h1InTime, 0.982, 0.15);
 });
 
-// Degrees 4 and 5 cost more, and are the study `high-degrees` of papers/kelvin-helmholtz.
 test.each([2, 3])('Taylor-Hood of degree %i keeps a steady flow to its order', async (degree) => {
   await expectOrders(
     'navier-stokes',
@@ -58,6 +57,32 @@ test.each([2, 3])('Taylor-Hood of degree %i keeps a steady flow to its order', a
     degree,
     [5, 8],
   );
+});
+
+// On these coarse meshes a smoother flow would show only the geometry's error, which falls faster.
+test.each([
+  [4, [5, 7]],
+  [5, [7, 9]],
+])('so does degree %i', { tags: ['long'] }, async (degree, cells) => {
+  const exact = ['sin(3*y + z)', 'cos(3*z - x)', 'sin(3*x)'];
+  const params = { ...SPHERE, ...SMOOTH, ...ONE_STEP, exact, box: 1.3, viscosity: 0.1 };
+  await expectOrders('navier-stokes', params, degree, cells);
+});
+
+test('where friction dominates, linear elements still converge', async () => {
+  const [coarse, fine] = await refine('stokes-p1p1', { ...SPHERE, ...SMOOTH, viscosity: 1e-4 }, [16, 32]);
+  expectBetween(orderOf(coarse.l2, fine.l2), 1, 2.3);
+  expectNear(orderOf(coarse.pressureL2, fine.pressureL2), 2, 0.3);
+});
+
+test.each([
+  ['stokes-p1p1', { force: ['-y', 'x', 0] }],
+  ['vector-laplace', { force: ['-y', 'x', 0] }],
+  ['navier-stokes-p1p1', { initial: ['-y', 'x', 0], ...ONE_STEP }],
+])('%s warns of a rotation that the mesh damps', async (target, data) => {
+  const params = { ...SPHERE, ...data, box: 1.2, cells: 10 };
+  expect(await warningsOf(target, params)).toBe('');
+  expect(await warningsOf(target, { ...params, viscosity: 1e4 })).toMatch(/the mesh itself damps/);
 });
 
 test.each([

@@ -220,6 +220,11 @@ test("a user's tetrahedra are the mesh, as the same lattice would be", async () 
   }
 });
 
+test.each(['stokes-p1p1', 'stokes-stream'])('%s warns that a mask has a rough curvature', async (target) => {
+  const levelset = image(25, 1.3, (x, y, z) => Number(toSphere(x, y, z) < 0));
+  expect(await warningsOf(target, { levelset, cells: 6 })).toMatch(/a mask gives only roughly/);
+});
+
 test('a mask on tetrahedra gets a warning', async () => {
   const mask = fileWith('a.vtu', vtu(cubeOfTetrahedra(6, 1.5, (x, y, z) => Number(toSphere(x, y, z) < 0))));
   expect(await warningsOf('surface', { levelset: { ...mask, level: 0.5 }, degree: 1 })).toMatch(

@@ -31,6 +31,7 @@ test.each([2, 3, 4, 5])('degree %i has its orders, with the velocity given on a 
   ][degree - 2];
   const [coarse, fine] = await refine('stokes', params, cells);
   expectNear(orderOf(coarse.l2, fine.l2, cells[1] / cells[0]), degree + 1, 0.6);
+  expectNear(orderOf(coarse.normalL2, fine.normalL2, cells[1] / cells[0]), degree + 1, 0.6);
   expectNear(orderOf(coarse.velocityA, fine.velocityA, cells[1] / cells[0]), degree, 0.5);
   expectBetween(orderOf(coarse.pressureL2, fine.pressureL2, cells[1] / cells[0]), degree - 0.3, degree + 1);
 });
