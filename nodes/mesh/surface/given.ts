@@ -4,15 +4,7 @@ import type { Solid } from '../../../numerics/sampled/distance.js';
 import type { Triangles } from '../../../numerics/sampled/normals.js';
 import { describePoint, type Shape } from '../../shape/shape.js';
 import { leavesBox } from './cover.js';
-import { type Defect, defectOf, topologyOf } from './manifold.js';
-
-const DEFECTS: Readonly<Record<Defect['kind'], string>> = {
-  branching: 'is not a manifold: more than two triangles share an edge',
-  pinched: 'is not a manifold: two sheets share a vertex',
-  reversed: 'is not orientable',
-  // The shape has closed all holes, and then left out what has no area.
-  rim: 'is degenerate: a triangle has no area',
-};
+import { DEFECTS, defectOf, topologyOf } from './manifold.js';
 
 /** What a shape holds of its file of triangles, if it has one. */
 export const solidIn = ({ levelset }: Shape): Solid | undefined =>
@@ -28,16 +20,24 @@ export function givenTriangles(shape: Shape): Triangles {
       'only a file of triangles can be used as it is, and "levelset" is none. Set "remesh" to true.',
     );
   const { tree, rule } = solid;
-  const refuse = (fault: string): never => {
+  const refuse = (fault: string, more = ''): never => {
     throw new SettingError(
       ['remesh'],
-      `${fault}, so it cannot be used as it is. Repair the file, or set "remesh" to true.`,
+      `${fault}, so it cannot be used as it is. Repair the file, or set "remesh" to true.${more}`,
     );
   };
   const defect = defectOf(tree);
-  if (defect) refuse(`near ${describePoint(defect.point, shape.box)} the mesh ${DEFECTS[defect.kind]}`);
-  if (rule !== 'normal')
-    refuse(rule === 'parity' ? 'the mesh is not closed' : 'the mesh runs through itself');
+  if (defect) {
+    // The shape has closed all holes, and then left out what has no area.
+    const fault = defect.kind === 'rim' ? 'is degenerate: a triangle has no area' : DEFECTS[defect.kind];
+    refuse(`near ${describePoint(defect.point, shape.box)} the mesh ${fault}`);
+  }
+  if (rule === 'parity')
+    refuse(
+      'the mesh is not closed',
+      ' To keep its holes as a rim, give it as "mesh" to a method that takes one.',
+    );
+  if (rule !== 'normal') refuse('the mesh runs through itself');
   const { low, high } = shape.box;
   const outside = tree.vertices.findIndex((x, i) => x < low[i % 3] || x > high[i % 3]);
   const first = outside - (outside % 3);
