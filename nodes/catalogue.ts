@@ -44,7 +44,7 @@ import { plyNode } from './output/ply.js';
 import { pvdNode } from './output/pvd.js';
 import { viewNode } from './output/view.js';
 import { vtuNode } from './output/vtu.js';
-import { shapeAtNode, shapeNode } from './shape/node.js';
+import { shapeAtNode, shapeNode, shapeOriginNode } from './shape/node.js';
 import { peaksNode } from './shape/peaks.js';
 import { conditionNode } from './solve/condition.js';
 import { eigenNode } from './solve/eigen.js';
@@ -72,6 +72,7 @@ import { probeNode } from './transfer/probe.js';
 export const catalogue: readonly NodeType[] = [
   shapeNode,
   shapeAtNode,
+  shapeOriginNode,
   peaksNode,
   bandNode,
   sweepNode,
