@@ -50,6 +50,8 @@ const LU_CROSSOVER = [0, 2000, 10_000, 100_000, 750_000, 1_000_000];
 const TRIANGLE_CROSSOVER = [0, 5000, 10_000, 20_000, 20_000, 200_000];
 /** The same for the block preconditioner of a saddle point, by the vector's degree. */
 const SADDLE_CROSSOVER = [0, 3000, 8000, 100_000, 300_000, 500_000];
+/** On triangles the blocks are factorised, which pays from one size at all degrees. */
+const TRIANGLE_SADDLE_CROSSOVER = [0, ...Array<number>(8).fill(8000)];
 /** Beyond this, Gauss-Seidel no longer smooths. */
 const MOST_SKEWNESS = 0.3;
 
@@ -78,16 +80,19 @@ export function checkSolver(solver: Solver, { isSymmetric, trial }: Matrix, hasS
     );
 }
 
-/** At degree 1 the band's stabilisation is weak, which slows multigrid. Up to this size the blocks are factorised. */
+/** At degree 1 the band's stabilisation is weak, which slows multigrid, and on triangles a factor is cheap. Up to this size the blocks are factorised. */
 const MOST_FACTORISED = 400_000;
-/** A generous bound on what that takes for each unknown. */
+/** A generous bound on what that takes for each unknown, up to degree 3. */
 const FACTOR_BYTES = 4000;
 
 /** What "auto" stands for, where it gives a saddle point a block preconditioner. GMRES needs a third of the steps of MINRES. */
 export function blockSolver(solver: Solver, { trial, entries, isSymmetric }: Matrix): Solver {
   if (solver !== 'auto') return solver;
-  const isSmall = entries.rowCount < Math.min(MOST_FACTORISED, memoryLimit() / FACTOR_BYTES);
-  return isSymmetric && isSmall && Object.values(trial)[0].degree === 1
+  const [{ degree, mesh }] = Object.values(trial);
+  const fitting = memoryLimit() / (FACTOR_BYTES * Math.max(1, degree / 3));
+  // Above degree 2, multigrid does not catch up.
+  const isSmall = entries.rowCount < Math.min(degree > 2 ? Infinity : MOST_FACTORISED, fitting);
+  return isSymmetric && isSmall && (degree === 1 || mesh.corners === 3)
     ? 'gmres-cholesky'
     : 'gmres-multigrid';
 }
@@ -104,7 +109,9 @@ export function firstMethod(
   if ((spaces.length > 1 && !schur) || hasJumps) return 'factor';
   const [{ degree, mesh }] = spaces;
   const crossovers = schur
-    ? SADDLE_CROSSOVER
+    ? mesh.corners === 3
+      ? TRIANGLE_SADDLE_CROSSOVER
+      : SADDLE_CROSSOVER
     : mesh.corners === 3
       ? TRIANGLE_CROSSOVER
       : isSymmetric
