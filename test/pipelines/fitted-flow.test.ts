@@ -43,7 +43,9 @@ describe('orders', () => {
   };
 
   async function checkOrders(target: string, degree: number): Promise<void> {
-    const [coarse, fine] = await refine(target, { ...FLOW, degree }, [8, 16]);
+    // Taylor-Hood of degree 7 has not yet reached its order on the coarser pair.
+    const cells = target === TAYLOR_HOOD && degree === 7 ? [12, 24] : [8, 16];
+    const [coarse, fine] = await refine(target, { ...FLOW, degree }, cells);
     const order = (name: string): number => orderOf(coarse[name], fine[name]);
     for (const name of ['l2', 'normalL2']) expectNear(order(name), degree + 1, 0.4);
     for (const name of ['h1', 'divergenceL2']) expectNear(order(name), degree, 0.4);
@@ -51,17 +53,17 @@ describe('orders', () => {
     expectBetween(order('pressureL2'), least - 0.4, least + 0.8);
   }
 
-  test.each([2, 3])('Taylor-Hood, degree %i', (degree) => checkOrders(TAYLOR_HOOD, degree));
-  test.each([1, 2])('stream function, degree %i', (degree) => checkOrders(STREAM, degree));
-  test.each([4, 5, 6, 7, 8])('Taylor-Hood, degree %i', { tags: ['long'] }, (degree) =>
+  test.each([2])('Taylor-Hood, degree %i', (degree) => checkOrders(TAYLOR_HOOD, degree));
+  test.each([2])('stream function, degree %i', (degree) => checkOrders(STREAM, degree));
+  test.each([3, 4, 5, 6, 7, 8])('Taylor-Hood, degree %i', { tags: ['long'] }, (degree) =>
     checkOrders(TAYLOR_HOOD, degree),
   );
-  test.each([3, 4, 5, 6, 7])('stream function, degree %i', { tags: ['long'] }, (degree) =>
+  test.each([1, 3, 4, 5, 6, 7])('stream function, degree %i', { tags: ['long'] }, (degree) =>
     checkOrders(STREAM, degree),
   );
 });
 
-test.each([1, 0])('trace and fitted elements agree on a torus, with friction %i', async (friction) => {
+async function compareOnTorus(friction: number): Promise<void> {
   const params = {
     levelset: 'sqrt(z^2 + (sqrt(x^2 + y^2) - 1)^2) - 0.5',
     cells: 14,
@@ -77,12 +79,16 @@ test.each([1, 0])('trace and fitted elements agree on a torus, with friction %i'
   expectWithin(fitted.energy, trace.energy, 0.01);
   const speed = Math.max(...trace.values.flat().map(Math.abs));
   trace.values.flat().forEach((value, i) => expectNear(fitted.values.flat()[i], value, 0.02 * speed));
-});
+}
+
+test('trace and fitted elements agree on a torus without friction', () => compareOnTorus(0));
+test('trace and fitted elements agree on a torus with friction', { tags: ['long'] }, () => compareOnTorus(1));
 
 test.each(BOTH)('%s is the same in any units', async (target) => {
   const unit = await solve(target, { ...swirl(), cells: 8 });
   expect(unit.l2).toBeLessThan(0.01);
-  for (const R of [1e-6, 1e5]) {
+  // Powers of two do not round, so the mesh stays the same.
+  for (const R of [2 ** -20, 2 ** 17]) {
     const scaled = await solve(target, { ...swirl(R, 1e3), cells: 8 });
     expectWithin(scaled.l2 / R, unit.l2, 1e-4);
     expectWithin(scaled.pressureL2 / R / 1e3, unit.pressureL2, 1e-4);
@@ -129,7 +135,7 @@ function globe(): Mesh {
 }
 
 describe('mesh files', () => {
-  test("the unknowns are those of the paper's Table 4.1", async () => {
+  test("the unknowns are those of the paper's Table 4.1", { tags: ['long'] }, async () => {
     const params = { levelset: fileWith('globe.obj', obj(globe())), remesh: false, degree: 3 };
     expect(await solve(TAYLOR_HOOD, params)).toMatchObject({ triangles: 516, dofs: 8006 });
     expect(await solve(STREAM, params)).toMatchObject({ triangles: 516, dofs: 8260 });
