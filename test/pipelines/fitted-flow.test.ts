@@ -118,6 +118,13 @@ test('without friction each component loses its rotations, in few steps of the b
   [0, 0.48, 0, 0, 0, 0].forEach((value, i) => expectNear(values.flat()[i], value, 1e-3));
 });
 
+test('a rotation that the friction is too small to fix gets a warning', async () => {
+  const turning = (friction: number): Promise<string> =>
+    warningsOf(TAYLOR_HOOD, { ...swirl(), cells: 8, friction, force: null, exact: ['-Y', 'X', 0] });
+  expect(await turning(1e-8)).toMatch(/nearly a rigid rotation/);
+  expect(await turning(0.1)).toBe('');
+});
+
 /** A sphere of 43 sectors and 6 rings, which has the 516 triangles of the paper's first mesh. */
 function globe(): Mesh {
   const [sectors, rings] = [43, 6];
