@@ -69,10 +69,12 @@ export const vectorSumNode = builtin('vector.sum', {
     const values = sharedFloat64(unknownsOf(test));
     for (const [i, term] of terms.entries()) {
       const { times = 1, matrix, of } = term;
-      requireSpaces(test, testOf(term, i), ['terms', String(i)]);
+      const own = testOf(term, i);
+      const leading = Object.entries(test).slice(0, matrix ? undefined : Object.keys(own).length);
+      requireSpaces(Object.fromEntries(leading), own, ['terms', String(i)]);
       if (matrix)
         await addProduct(context, values, times, matrix, padded(of.values, unknownsOf(matrix.trial)));
-      else addMultiple(values, times, of.values);
+      else addMultiple(values.subarray(0, of.values.length), times, of.values);
     }
     return { vector: { test, values } };
   },
