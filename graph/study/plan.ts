@@ -154,7 +154,9 @@ class StudyPlanner {
       const expectations = isWritten
         ? entries.filter((entry) => this.applies(entry, values)).flatMap(expectationsOf)
         : [];
-      const resolution = combination.values.get(refine)?.value;
+      const given = combination.values.get(refine)?.value;
+      // Each refinement halves the edges.
+      const resolution = refine === 'refinements' && typeof given === 'number' ? 2 ** given : given;
       return [
         {
           study: source.name,

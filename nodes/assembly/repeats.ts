@@ -31,13 +31,13 @@ function identityOf(value: object): number {
 }
 
 /** All that the compiled code depends on, but for the surface. */
-function keyOf(
-  { shape, with: coefficients = {}, test = {}, on: _, ...rest }: Context,
-  what: unknown,
-): string {
+function keyOf(context: Context, what: unknown): string {
+  const { shape, with: coefficients = {}, test = {} } = context;
   return JSON.stringify([
     what,
-    rest,
+    context.let,
+    context.definitions,
+    context.time,
     shape && identityOf(shape),
     mapValues(test, identityOf),
     mapValues(coefficients, (value) =>
