@@ -146,7 +146,7 @@ class StudyRun {
       .filter(
         ([name, port]) =>
           port.schema.converges === true ||
-          expectations.some(({ of, output }) => of === 'order' && output === name),
+          expectations.some((each) => each.of === 'order' && each.output === name),
       )
       .map(([name]): [string, number] => [
         name,
