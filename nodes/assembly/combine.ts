@@ -45,6 +45,7 @@ function padded(values: Float64Array, length: number): Float64Array {
 }
 
 export const matrixSumNode = builtin('matrix.sum', {
+  takesAnySpace: true,
   check: ({ matrix }) => ({ matrix }),
   async compute({ matrix, plus, times }, context) {
     requireSpaces(matrix.test, plus.test, ['plus']);
@@ -54,6 +55,7 @@ export const matrixSumNode = builtin('matrix.sum', {
 });
 
 export const vectorSumNode = builtin('vector.sum', {
+  takesAnySpace: true,
   async compute({ terms }, context) {
     const testOf = ({ matrix, of }: (typeof terms)[number], i: number): Layout => {
       const isField = 'space' in of;
@@ -67,16 +69,19 @@ export const vectorSumNode = builtin('vector.sum', {
     const values = sharedFloat64(unknownsOf(test));
     for (const [i, term] of terms.entries()) {
       const { times = 1, matrix, of } = term;
-      requireSpaces(test, testOf(term, i), ['terms', String(i)]);
+      const own = testOf(term, i);
+      const leading = Object.entries(test).slice(0, matrix ? undefined : Object.keys(own).length);
+      requireSpaces(Object.fromEntries(leading), own, ['terms', String(i)]);
       if (matrix)
         await addProduct(context, values, times, matrix, padded(of.values, unknownsOf(matrix.trial)));
-      else addMultiple(values, times, of.values);
+      else addMultiple(values.subarray(0, of.values.length), times, of.values);
     }
     return { vector: { test, values } };
   },
 });
 
 export const fieldSumNode = builtin('field.sum', {
+  takesAnySpace: true,
   check: ({ terms }) => ({ field: terms[0].of }),
   compute({ terms }) {
     const { space } = terms[0].of;

@@ -52,42 +52,51 @@ async function nearestSites(team: Team, chart: Chart, probes: readonly Point[]):
   return sites;
 }
 
-/** The last points that were sought on each surface. A loop asks for the same ones in every pass. */
-const latest = new WeakMap<Geometry, { readonly key: string; readonly sites: Sites }>();
+interface Found {
+  readonly key: string;
+  readonly sites: Sites;
+  readonly points: number[][];
+}
 
-async function sitesOf(team: Team, on: Geometry, probes: readonly Point[]): Promise<Sites> {
+/** The last points that were sought on each surface. A loop asks for the same ones in every pass. */
+const latest = new WeakMap<Geometry, Found>();
+
+async function rowsAt(team: Team, chart: Chart, sites: Sites, expressions: Vector): Promise<number[][]> {
+  const [all, { length }] = [await sampleAt(team, chart, sites, expressions), expressions];
+  return Array.from(sites.cells, (_, i) => [...all.subarray(i * length, (i + 1) * length)]);
+}
+
+async function find(team: Team, on: Geometry, probes: readonly Point[]): Promise<Found> {
   const [key, earlier] = [JSON.stringify(probes), latest.get(on)];
-  const sites = earlier?.key === key ? earlier.sites : await nearestSites(team, new Chart(on), probes);
-  latest.set(on, { key, sites });
-  return sites;
+  if (earlier?.key === key) return earlier;
+  const sites = await nearestSites(team, new Chart(on), probes);
+  const found = { key, sites, points: await rowsAt(team, new Chart(on), sites, POSITION) };
+  latest.set(on, found);
+  return found;
 }
 
 const isField = (given: Field | Readonly<Record<string, Field>>): given is Field =>
   given.values instanceof Float64Array;
 
 export const probeNode = builtin('probe', {
+  takesAnySpace: true,
   async compute({ on, field, points: probes }, context) {
     const isSingle = isField(field);
     const fields = isSingle ? [field] : Object.values(field);
     for (const { space } of fields) requireMesh(on.mesh, space.mesh, ['field']);
     if (probes.length === 0) return { values: [], points: [], difference: null };
-    const sites = await sitesOf(context, on, probes);
-    const rowsOf = async (expressionsOn: (chart: Chart) => Vector): Promise<number[][]> => {
-      const chart = new Chart(on);
-      const expressions = expressionsOn(chart);
-      const all = await sampleAt(context, chart, sites, expressions);
-      return probes.map((_, i) => [...all.subarray(i * expressions.length, (i + 1) * expressions.length)]);
-    };
+    const { sites, points } = await find(context, on, probes);
     const columns: (number | number[])[][] = [];
     for (const each of fields) {
-      const rows = await rowsOf((chart) => chart.field(each));
+      const chart = new Chart(on);
+      const rows = await rowsAt(context, chart, sites, chart.field(each));
       columns.push(rows.map((row) => (isList(each.space) ? row : row[0])));
     }
     const [first, second] = columns[0];
     return {
       difference: typeof first === 'number' && typeof second === 'number' ? first - second : null,
       values: isSingle ? columns[0] : probes.map((_, i) => columns.map((column) => column[i])),
-      points: await rowsOf(() => POSITION),
+      points,
     };
   },
 });

@@ -128,7 +128,11 @@ export async function solveDirectly(team: Team, system: System, factor: Factor):
   const isSingle = factor.analysis.size === 4;
   if (system.constraints || factor.analysis.kind !== 'cholesky') {
     const effort = { maxIterations: isSingle ? MOST_SWEEPS : 8 * MOST_SWEEPS, isImpatient: isSingle };
-    return { ...(await solveNearby(team, system, factor, effort)), iterations: 0 };
+    const plain =
+      isSingle || system.constraints
+        ? undefined
+        : await solveNearby(team, system, factor, { ...effort, isPlain: true });
+    return { ...(plain?.converged ? plain : await solveNearby(team, system, factor, effort)), iterations: 0 };
   }
   const operator = bindOperator(system.matrix);
   return refine(system, {

@@ -11,6 +11,8 @@ export interface Effort extends Omit<Limits, 'target'> {
   readonly guess?: Float64Array;
   /** The matrix is symmetric, and the approximate inverse positive definite. */
   readonly isMinres?: boolean;
+  /** The inverse is so good that its results are added as they are, which saves a product each time. */
+  readonly isPlain?: boolean;
 }
 
 /** The maps within the constraints, and starts that keep them. */
@@ -88,7 +90,8 @@ export async function solveGeneral(
       addMultiple(r, 1, b);
       return reduce(r);
     },
-    correct(r, target, spent) {
+    async correct(r, target, spent) {
+      if (effort.isPlain) return { x: await invert(r), iterations: 1 };
       const limits = { ...effort, target, maxIterations: effort.maxIterations - spent };
       return effort.isMinres ? minres(team, { multiply, invert }, r, limits) : gmres(team, search, r, limits);
     },
