@@ -1,6 +1,4 @@
-import { readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
-import { packageFile } from '../numerics/package-file.js';
 import { cacheCommand } from './cache.js';
 import { checkCommand } from './check.js';
 import { EXIT, leave, reportError } from './exit.js';
@@ -8,6 +6,8 @@ import { graphCommand } from './graph.js';
 import { describeCommand, listCommand, newCommand } from './library.js';
 import { modules } from './options.js';
 import { runCommand } from './run.js';
+import { printable } from './text.js';
+import { version } from './version.js';
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
@@ -17,14 +17,16 @@ const action =
   async (...args: Args): Promise<void> =>
     leave(await command(...args));
 
-const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as { version: string };
 const program = new Command('tracefem')
   .description('Solve partial differential equations on surfaces. Try: tracefem run examples/torus --out out')
   .version(version)
+  .configureOutput({ outputError: (message, write) => write(printable(message)) })
   .exitOverride();
 
 const pluginOption = (): Option =>
   new Option('--plugin <FILE>', 'load the node types that a module exports').argParser(collect);
+const threadsOption = (): Option =>
+  new Option('--threads <N>', 'the number of threads (default: one for each core)');
 const cacheOption = (): Option => new Option('--cache <DIR>', "the cache's folder");
 
 const withTarget = (name: string, description: string): Command =>
@@ -40,11 +42,22 @@ const withTarget = (name: string, description: string): Command =>
 withTarget('run', 'compute, and print the results')
   .option('--out <DIR>', 'write the files to this folder')
   .option('--json', 'print the result as one JSON object')
-  .option('--threads <N>', 'the number of threads (default: one for each core)')
+  .addOption(threadsOption())
   .addOption(cacheOption())
   .option('--no-cache', 'neither read nor write the cache')
   .option('--dry-run', 'only say what would be computed, and why')
+  .option('--watch', 'run again whenever the target or a file that it reads is saved')
+  .addOption(new Option('--queue <URL>', 'have workers compute the rows, through Redis at redis://HOST:PORT'))
   .action(action(runCommand));
+
+program
+  .command('worker')
+  .description('compute the rows that "run --queue" sends, until Ctrl-C')
+  .requiredOption('--queue <URL>', 'Redis, as redis://HOST:PORT')
+  .addOption(threadsOption())
+  .addOption(cacheOption())
+  .option('--no-cache', 'neither read nor write the cache')
+  .action(action(async (flags: { queue: string }) => (await import('./queue.js')).workerCommand(flags)));
 
 withTarget('check', 'report every mistake, without running').action(action(checkCommand));
 

@@ -9,7 +9,7 @@ import { quote } from '../graph/json.js';
 import { inputError } from '../graph/load/item.js';
 
 import type { Library, NodeType } from '../graph/node.js';
-import { type OptionNames, placeOf, plan, withNodeTypes } from '../graph/start.js';
+import { type OptionNames, placeOf, plan, type RunOptions, withNodeTypes } from '../graph/start.js';
 import type { Plan } from '../graph/study/plan.js';
 import { library } from '../nodes/library.js';
 
@@ -19,6 +19,16 @@ export interface TargetFlags {
   readonly study?: readonly string[];
   readonly plugin?: readonly string[];
 }
+
+export interface ComputeFlags {
+  readonly threads?: string;
+  readonly cache?: string | boolean;
+}
+
+export const computeOptions = ({ threads, cache }: ComputeFlags): RunOptions => ({
+  threads: threads === undefined ? undefined : Number(threads),
+  cache,
+});
 
 const FLAGS: Readonly<Record<string, string>> = {
   params: '--set',
@@ -73,7 +83,10 @@ async function loadPlugin(file: string): Promise<NodeType[]> {
   let [content, exported]: [string, unknown[]] = ['', []];
   try {
     content = sha256(readFileSync(file));
-    exported = Object.values((await modules.load(pathToFileURL(resolve(file)).href)) as object);
+    // Node.js loads a URL only once, but a watched file may change.
+    exported = Object.values(
+      (await modules.load(`${pathToFileURL(resolve(file)).href}?${content}`)) as object,
+    );
   } catch (error) {
     throw inputError(place, `cannot be loaded: ${causeOf(error).replace(/\.$/, '')}.`);
   }
@@ -87,11 +100,16 @@ export async function libraryWith({ plugin = [] }: TargetFlags): Promise<Library
   return withNodeTypes(library, types.flat(), '--plugin');
 }
 
-export async function planOf(target: string, flags: TargetFlags): Promise<Plan> {
+export async function planOf(
+  target: string,
+  flags: TargetFlags,
+  willRead?: (path: string) => void,
+): Promise<Plan> {
+  for (const file of flags.plugin ?? []) willRead?.(resolve(file));
   const options = {
     params: assignments('--set', flags.set, valueOf),
     over: assignments('--over', flags.over, listOf),
     studies: flags.study,
   };
-  return plan(await libraryWith(flags), target, options, flagNames);
+  return plan(await libraryWith(flags), target, options, flagNames, willRead);
 }

@@ -3,35 +3,39 @@ import { tap } from 'rxjs';
 import { Failure, InputError, messageOf } from '../graph/errors.js';
 import type { Row, RunEvent } from '../graph/events.js';
 import { forecast } from '../graph/forecast.js';
-import { cacheOf, type RunOptions, resultOf, start } from '../graph/start.js';
+import { inputError } from '../graph/load/item.js';
+import type { Address } from '../graph/queue/address.js';
+import { cacheOf, placeOf, type RunOptions, resultOf, start } from '../graph/start.js';
 import { describeRow, outputCells, shortfalls } from '../graph/study/cells.js';
 import type { Plan } from '../graph/study/plan.js';
-import { wantedPorts } from '../graph/study/run.js';
+import { wantedPorts } from '../graph/study/row.js';
 import { EXIT, leave, reportError } from './exit.js';
 import { HistoryTable } from './history.js';
-import { flagNames, planOf, type TargetFlags } from './options.js';
+import { type ComputeFlags, computeOptions, flagNames, planOf, type TargetFlags } from './options.js';
 import { Progress, remark } from './progress.js';
 import { keptText, studyTable, summary } from './tables.js';
-import { columns, print, printable } from './text.js';
+import { columns, print, printable, withoutPasswords } from './text.js';
+import { SUPERSEDED, watch } from './watch.js';
 
-interface RunFlags extends TargetFlags {
+interface RunFlags extends TargetFlags, ComputeFlags {
   readonly out?: string;
   readonly json?: boolean;
-  readonly threads?: string;
-  readonly cache?: string | boolean;
   readonly dryRun?: boolean;
+  readonly watch?: boolean;
+  readonly queue?: string;
 }
 
 function printJson(value: object): void {
   const plain = (_: string, entry: unknown): unknown =>
     ArrayBuffer.isView(entry) ? Array.from(entry as Float64Array) : entry;
-  process.stdout.write(`${JSON.stringify(value, plain, 2)}\n`);
+  process.stdout.write(`${withoutPasswords(JSON.stringify(value, plain, 2))}\n`);
 }
 
 async function dryRun(plan: Plan, options: RunOptions, json: boolean): Promise<number> {
   const nodes: object[] = [];
   for (const [index, row] of plan.studies.flatMap(({ rows }) => rows).entries()) {
-    const steps = await forecast(row.graph, wantedPorts(row, options.out), cacheOf(options));
+    options.signal?.throwIfAborted();
+    const steps = await forecast(row.graph, wantedPorts(row, options.out !== undefined), cacheOf(options));
     nodes.push(...steps.map((step) => (plan.isTable ? { ...step, row: index } : step)));
     const lines = steps.map(({ id, reason }) => [
       id,
@@ -48,12 +52,17 @@ async function dryRun(plan: Plan, options: RunOptions, json: boolean): Promise<n
 
 /** How long a result that is already computed gets to reach the cache after Ctrl-C. */
 const GRACE_MILLISECONDS = 600;
+const LAST_MILLISECONDS = 4000;
 
-async function execute(plan: Plan, options: RunOptions, json: boolean): Promise<number> {
+async function execute(plan: Plan, options: RunOptions, json: boolean, queue?: Address): Promise<number> {
   const started = performance.now();
   const progress = new Progress(plan);
-  const cancellation = new AbortController();
-  process.on('SIGINT', () => cancellation.abort());
+  const caller =
+    queue &&
+    (await import('./queue.js')).callerAt(queue, (message) => {
+      progress.hide();
+      remark('note', message);
+    });
 
   const rows: Row[] = [];
   const histories = plan.studies.flatMap((study) =>
@@ -81,7 +90,7 @@ async function execute(plan: Plan, options: RunOptions, json: boolean): Promise<
     print(`${plan.isTable ? studyTable(study, own) : columns(outputCells(study, event.row))}\n`);
   };
   try {
-    const events = start(() => plan, { ...options, signal: cancellation.signal }, flagNames);
+    const events = start(() => plan, options, flagNames, caller?.run);
     const result = await resultOf(events.pipe(tap(show))).finally(() => progress.hide());
     if (json) printJson(plan.isTable ? { ...result, outputs: undefined } : result);
     else print(summary(result, rows, (performance.now() - started) / 1000));
@@ -89,32 +98,49 @@ async function execute(plan: Plan, options: RunOptions, json: boolean): Promise<
     for (const line of lines) process.stderr.write(`${printable(line)}\n`);
     if (rows.some(({ partial }) => partial)) remark('note', keptText(result));
     return lines.length > 0 ? EXIT.failed : EXIT.done;
-  } catch (error) {
-    if (!cancellation.signal.aborted) throw error;
-    process.stderr.write(
-      options.cache === false
-        ? 'Interrupted.\n'
-        : 'Interrupted. What was finished is in the cache, unless it was too large to write in time.\n',
-    );
-    if (options.cache !== false)
-      await Promise.race([cacheOf(options)?.settled(), setTimeout(GRACE_MILLISECONDS)]);
-    return EXIT.interrupted;
+  } finally {
+    await caller?.close();
   }
 }
 
-export async function runCommand(target: string, flags: RunFlags): Promise<number> {
-  const { out, cache, json = false } = flags;
-  // Until the run starts there is nothing to keep.
-  const quit = (): void => void leave(EXIT.interrupted);
-  process.once('SIGINT', quit);
+async function interrupted(flags: RunFlags): Promise<number> {
+  const cache = flags.queue === undefined && !flags.dryRun ? cacheOf(computeOptions(flags)) : undefined;
+  const kept = cache
+    ? ' What was finished is in the cache, unless it was too large to write in time.'
+    : flags.queue === undefined
+      ? ''
+      : ' The rows that no worker had started are withdrawn. The same command picks up the others.';
+  process.stderr.write(`Interrupted.${kept}\n`);
+  await Promise.race([cache?.settled(), setTimeout(GRACE_MILLISECONDS)]);
+  return EXIT.interrupted;
+}
+
+async function queueOf({ queue, plugin }: RunFlags): Promise<Address | undefined> {
+  if (queue === undefined) return undefined;
+  if (plugin) {
+    throw inputError(
+      placeOf('--plugin'),
+      'a worker runs no code that comes with a job, so plugins do not work with --queue. Leave out one of the two.',
+    );
+  }
+  return (await import('./queue.js')).queueAddress(queue);
+}
+
+async function runOnce(
+  target: string,
+  flags: RunFlags,
+  signal: AbortSignal,
+  willRead?: (path: string) => void,
+): Promise<number> {
+  const { out, json = false } = flags;
   try {
-    const plan = await planOf(target, flags);
+    const queue = await queueOf(flags);
+    const plan = await planOf(target, flags, willRead);
     for (const note of plan.notes) remark('note', note);
-    const options = { out, cache, threads: flags.threads === undefined ? undefined : Number(flags.threads) };
-    if (flags.dryRun) return await dryRun(plan, options, json);
-    process.off('SIGINT', quit);
-    return await execute(plan, options, json);
+    const options = { ...computeOptions(flags), out, signal };
+    return await (flags.dryRun ? dryRun(plan, options, json) : execute(plan, options, json, queue));
   } catch (error) {
+    if (signal.aborted) return signal.reason === SUPERSEDED ? EXIT.interrupted : interrupted(flags);
     const partial = error instanceof Failure || error instanceof InputError ? error.partial : undefined;
     if (json)
       printJson({
@@ -127,4 +153,16 @@ export async function runCommand(target: string, flags: RunFlags): Promise<numbe
     if (partial) remark('note', keptText(partial));
     return status;
   }
+}
+
+export function runCommand(target: string, flags: RunFlags): Promise<number> {
+  const interruption = new AbortController();
+  process.on('SIGINT', () => {
+    interruption.abort();
+    // A plugin that is being loaded does not look at the signal.
+    void setTimeout(LAST_MILLISECONDS).then(() => leave(EXIT.interrupted));
+  });
+  return flags.watch
+    ? watch((signal, willRead) => runOnce(target, flags, signal, willRead), interruption.signal)
+    : runOnce(target, flags, interruption.signal);
 }

@@ -1,7 +1,11 @@
 /** Text for the terminal. */
 
+/** For the URL of a queue that was given in the wrong place, and is quoted as a file or a flag. */
+export const withoutPasswords = (text: string): string =>
+  text.replace(/\b(rediss?:\/+)\S{1,2000}@/gi, '$1***@');
+
 /** Users' text cannot move the cursor or change the colours. */
-export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '\uFFFD');
+export const printable = (text: string): string => withoutPasswords(text).replace(/[^\P{Cc}\n]/gu, '\uFFFD');
 
 export function print(text: string): void {
   process.stdout.write(`${printable(text)}\n`);

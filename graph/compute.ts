@@ -4,6 +4,8 @@ import { Failure, messageOf, SettingError } from './errors.js';
 import { fillPorts, type Graph, type GraphNode, Port } from './graph.js';
 import { isRecord, mapValues } from './json.js';
 import { blame } from './load/blame.js';
+import { hasChanged } from './load/data-file.js';
+import { shortPath } from './load/documents.js';
 import { Problems } from './load/problems.js';
 import type { NodeContext, Values } from './node.js';
 import { isLazy } from './schema.js';
@@ -65,6 +67,10 @@ export async function compute(
   try {
     const outputs = await node.type.compute(settings(), context);
     checkOutputs(node, outputs);
+    // Its result would be stored under the key of the old content.
+    const changed = node.reads.find(hasChanged);
+    if (changed)
+      throw new Failure(`${JSON.stringify(shortPath(changed.path))} changed during the run. Run it again.`);
     return outputs;
   } catch (error) {
     context.signal.throwIfAborted();

@@ -53,7 +53,7 @@ export function execute<Last>(
   graph: Graph,
   wanted: readonly Port[],
   { cache, threads }: ExecutionOptions,
-  use: (values: readonly unknown[], stop: Ending['stop']) => Promise<Last>,
+  use: (values: readonly unknown[], stop: Ending['stop']) => AsyncIterable<Last>,
 ): Observable<NodeEvent | Last> {
   return new Observable((subscriber) => {
     const cancellation = new AbortController();

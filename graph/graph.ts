@@ -1,5 +1,6 @@
 /** A pipeline after loading: flat, with parameters and choices settled, checked, and keyed. */
 import type { Json } from './json.js';
+import type { DataFile } from './load/data-file.js';
 import type { Item } from './load/item.js';
 import type { Definitions, NodeType, Values } from './node.js';
 import type { OutputSchema } from './schema.js';
@@ -46,6 +47,7 @@ export interface GraphNode {
   readonly settings: Values;
   readonly inputs: readonly Port[];
   readonly definitions: Definitions;
+  readonly reads: readonly DataFile[];
   /** What the key is made of, by a name that can be shown: a hash for each setting, definition and input. */
   readonly ingredients: Readonly<Record<string, string>>;
   readonly key: string;

@@ -38,6 +38,8 @@ export interface NodeType {
 }
 
 export interface Library {
+  /** Stands for the code of all its node types. */
+  readonly code: string;
   /** The folder that holds its pipeline and case files. */
   readonly folder: string;
   /** The folder that holds the report's script and style sheet. */

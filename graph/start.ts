@@ -1,5 +1,6 @@
 /** The engine's front door: from a target and options to a plan, and from a plan to a run. */
 import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
 import { defer, filter, firstValueFrom, fromEvent, map, merge, type Observable, takeWhile } from 'rxjs';
 import { customNodesOf } from './builder.js';
 import { Cache } from './cache/cache.js';
@@ -12,6 +13,7 @@ import { Problems } from './load/problems.js';
 import type { Library, NodeType } from './node.js';
 import { prepareFolder } from './study/files.js';
 import { type Plan, planRun } from './study/plan.js';
+import { runRow } from './study/row.js';
 import { runPlan, type StudyOptions } from './study/run.js';
 
 /** A library name or a path, a builder, or the content of a pipeline or case file. */
@@ -66,6 +68,7 @@ export function plan(
   target: Target,
   options: RunOptions,
   names: OptionNames = programNames,
+  willRead?: (path: string) => void,
 ): Plan {
   const problems = new Problems();
   for (const name of Object.keys(options).filter((key) => !OPTION_NAMES.includes(key))) {
@@ -82,7 +85,7 @@ export function plan(
       throw inputError(placeOf(names('nodes')), 'each entry must be a result of defineNode.');
     return type;
   });
-  const documents = new Documents(withNodeTypes(library, custom, names('nodes')));
+  const documents = new Documents(withNodeTypes(library, custom, names('nodes')), willRead);
   const home = placeOf(names('target'));
   const document =
     typeof target === 'string'
@@ -110,28 +113,35 @@ export function plan(
 export const cacheOf = ({ cache = true }: RunOptions): Cache | undefined =>
   cache === false ? undefined : Cache.open(cache === true ? undefined : cache);
 
-function studyOptions(options: RunOptions, names: OptionNames): StudyOptions {
-  const { threads = Math.min(availableParallelism(), MAX_THREADS), out } = options;
+export function threadsOf(options: RunOptions, names: OptionNames): number {
+  const { threads = Math.min(availableParallelism(), MAX_THREADS) } = options;
   if (!Number.isInteger(threads) || threads < 1 || threads > MAX_THREADS) {
     throw inputError(
       placeOf(names('threads')),
       `the number of threads must be a whole number from 1 to ${MAX_THREADS}, not ${quote(threads)}.`,
     );
   }
-  if (out !== undefined) prepareFolder(out, placeOf(names('out')));
-  return { threads, out, cache: cacheOf(options) };
+  return threads;
 }
 
-/** The run's events. It ends with an error if the signal is aborted. */
+function studyOptions(options: RunOptions, names: OptionNames): StudyOptions {
+  const { out } = options;
+  const execution = { threads: threadsOf(options, names), cache: cacheOf(options) };
+  if (out !== undefined) prepareFolder(out, placeOf(names('out')));
+  return { out, stepsOf: (row) => runRow(row, out === undefined ? out : join(out, row.folder), execution) };
+}
+
+/** The run's events. It ends with an error if the signal is aborted. `runner` may have the rows computed elsewhere. */
 export function start(
   planned: () => Plan,
   options: RunOptions,
   names: OptionNames = programNames,
+  runner = runPlan,
 ): Observable<RunEvent> {
   const { signal } = options;
   const events = defer(() => {
     signal?.throwIfAborted();
-    return runPlan(planned(), studyOptions(options, names));
+    return runner(planned(), studyOptions(options, names));
   });
   if (signal === undefined) return events;
   const abortion = fromEvent(signal, 'abort').pipe(

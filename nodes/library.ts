@@ -1,6 +1,7 @@
 /** What the engine is given to run: the node types, the pipelines and the formula language. */
 import { createRequire } from 'node:module';
 import type { ValidateFunction } from 'ajv';
+import { CODE_HASH } from '../generated/code-hash.js';
 import { fileSchemas, standardParams } from '../generated/schemas.js';
 import { validatorFiles } from '../generated/validators.js';
 import { sha256 } from '../graph/hash.js';
@@ -14,6 +15,7 @@ import { catalogue } from './catalogue.js';
 const load = createRequire(packageFile('dist/validators/'));
 
 export const library: Library = {
+  code: CODE_HASH,
   folder: packageFile('pipelines'),
   viewer: packageFile('dist'),
   nodeTypes: new Map(catalogue.map((type) => [type.type, type])),

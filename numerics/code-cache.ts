@@ -14,6 +14,8 @@ export interface Bundle {
   readonly bytecodePath: string;
   readonly command: (load: (url: string) => Promise<unknown>) => Promise<void>;
   readonly worker: () => unknown;
+  /** The process in which `tracefem worker` computes. */
+  readonly solver: () => Promise<void>;
 }
 
 function readIfThere(path: string): Buffer | undefined {
@@ -34,7 +36,7 @@ export function openBundle(): Bundle {
     filename,
     cachedData: readIfThere(bytecodePath),
   });
-  const module = { exports: {} as Pick<Bundle, 'command' | 'worker'> };
+  const module = { exports: {} as Pick<Bundle, 'command' | 'worker' | 'solver'> };
   (script.runInThisContext() as (...args: unknown[]) => void)(module, createRequire(filename), filename);
   return { ...module.exports, script, bytecodePath };
 }

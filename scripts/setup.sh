@@ -14,10 +14,12 @@ fi
 missing=
 /usr/bin/python3 -c 'import vtkmodules.vtkIOXML, meshio' 2>/dev/null || missing='python3-vtk9 python3-meshio'
 command -v chromium >/dev/null || missing="$missing chromium"
+command -v redis-server >/dev/null || missing="$missing redis-server"
+command -v openssl >/dev/null || missing="$missing openssl"
 
 if [ -n "$missing" ]; then
   if ! command -v apt-get >/dev/null; then
-    echo 'The tests need VTK and meshio for /usr/bin/python3, and chromium on the PATH. Install them.' >&2
+    echo 'The tests need VTK and meshio for /usr/bin/python3, and chromium, redis-server and openssl on the PATH. Install them.' >&2
     exit 1
   fi
   apt='env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600'

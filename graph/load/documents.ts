@@ -4,6 +4,7 @@ import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { isRecord } from '../json.js';
 import type { Library } from '../node.js';
 import { suggest } from '../suggest.js';
+import { type DataFile, dataFileAt } from './data-file.js';
 import { childOf, type Item, inputError, type Place } from './item.js';
 import { Problems } from './problems.js';
 import { readJson } from './read.js';
@@ -56,18 +57,39 @@ export function checkDocument(library: Library, root: Item, name: string, path?:
   return { kind, name, path, root };
 }
 
-/** Reads each file once, however many rows of a study use it. */
-export class Documents {
+/** What the names and paths in a pipeline stand for. */
+export interface Sources {
+  readonly library: Library;
+  openPipeline(use: Item): Document;
+  /** Throws the system's error if it cannot be read. */
+  dataFile(path: Item): DataFile;
+}
+
+/** A name or a path, with the folder in which it was written. */
+export const mentionOf = ({ place, value }: Item): string => JSON.stringify([place.folder, value]);
+
+/** The sources on disk. It reads each file once, however many rows of a study use it. */
+export class Documents implements Sources {
+  /** All that was asked for and found, by its mention. */
+  readonly pipelines = new Map<string, Document>();
+  readonly dataFiles = new Map<string, DataFile>();
   private readonly known = new Map<string, Document>();
 
-  constructor(readonly library: Library) {}
+  /** `willRead` is told of each path before it is looked at, whether there is a file or not. */
+  constructor(
+    readonly library: Library,
+    private readonly willRead: (path: string) => void = () => {},
+  ) {}
 
   /** `target` was written at `place`. A file of just that name comes before the library. */
   open(target: string, place: Place): Document {
     const local = resolve(place.folder, target);
     const inLibrary = join(this.library.folder, `${target}.json`);
     const isName = /^[\w-]+(\/[\w-]+)?$/.test(target);
-    const path = [local, ...(isName ? [inLibrary] : []), `${local}.json`].find(isFile);
+    const path = [local, ...(isName ? [inLibrary] : []), `${local}.json`].find((candidate) => {
+      this.willRead(candidate);
+      return isFile(candidate);
+    });
     if (path === undefined) {
       if (existsSync(local))
         throw inputError(place, `${JSON.stringify(target)} is a folder. Name a case or pipeline file in it.`);
@@ -87,11 +109,22 @@ export class Documents {
   }
 
   openPipeline(use: Item): Document {
-    const document = this.open(use.value as string, use.place);
-    if (document.kind === 'pipeline') return document;
-    throw inputError(
-      use.place,
-      `"${document.name}" is a case, but "use" takes a pipeline. Name the pipeline that it uses.`,
-    );
+    const document = this.pipelines.get(mentionOf(use)) ?? this.open(use.value as string, use.place);
+    if (document.kind !== 'pipeline') {
+      throw inputError(
+        use.place,
+        `"${document.name}" is a case, but "use" takes a pipeline. Name the pipeline that it uses.`,
+      );
+    }
+    this.pipelines.set(mentionOf(use), document);
+    return document;
+  }
+
+  dataFile(item: Item): DataFile {
+    const path = resolve(item.place.folder, item.value as string);
+    this.willRead(path);
+    const file = this.dataFiles.get(mentionOf(item)) ?? dataFileAt(path);
+    this.dataFiles.set(mentionOf(item), file);
+    return file;
   }
 }

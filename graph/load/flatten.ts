@@ -2,7 +2,7 @@
 import type { NodeType } from '../node.js';
 import { suggest } from '../suggest.js';
 import { DefinitionTable } from './definitions.js';
-import type { Document, Documents } from './documents.js';
+import type { Document, Sources } from './documents.js';
 import { Expander } from './expand.js';
 import { childOf, entriesOf, type Item, inputError, objectItem } from './item.js';
 import { checkOutline, loopDrafts, STATE } from './loop.js';
@@ -47,12 +47,12 @@ export class Flattener {
   readonly drafts = new Map<string, Draft>();
 
   constructor(
-    private readonly documents: Documents,
+    private readonly sources: Sources,
     private readonly problems: Problems,
   ) {}
 
   flatten(document: Document, given: Item, level: Level = { scope: '', trail: [] }): Ends {
-    const { library } = this.documents;
+    const { library } = this.sources;
     const { root } = document;
     const params = bindParams(library, document, given, this.problems);
     const early = new Expander(params, [level.scope], this.problems, () => false);
@@ -86,7 +86,7 @@ export class Flattener {
   }
 
   private loop(node: Item, outer: Expander, level: Required<Level>): Draft {
-    const { library } = this.documents;
+    const { library } = this.sources;
     const place = node.keyPlace ?? node.place;
     const nodes = childOf(node, 'nodes');
     if (!checkOutline(library, node, this.problems)) return { kind: 'broken' };
@@ -113,7 +113,7 @@ export class Flattener {
     const named = childOf(node, 'type') ?? node;
     const name = named.value as string;
     if (name === 'pipeline') return this.innerPipeline(objectItem(entries, place), level);
-    const { nodeTypes } = this.documents.library;
+    const { nodeTypes } = this.sources.library;
     const type = nodeTypes.get(name);
     if (type)
       return {
@@ -136,7 +136,7 @@ export class Flattener {
     if (typeof use?.value !== 'string') {
       throw inputError((use ?? settings).place, 'a "pipeline" node needs "use": a library name or a path.');
     }
-    const document = this.documents.openPipeline(use);
+    const document = this.sources.openPipeline(use);
     if (level.trail.includes(document)) {
       const cycle = [...level.trail.slice(level.trail.indexOf(document)), document]
         .map(({ name }) => name)

@@ -7,7 +7,7 @@ import { sha256 } from '../hash.js';
 import { mapValues } from '../json.js';
 import type { NodeType, Values } from '../node.js';
 import { blame } from './blame.js';
-import type { Document, Documents } from './documents.js';
+import type { Document, Sources } from './documents.js';
 import { resolveEdge, type Target } from './edges.js';
 import { type Ends, Flattener } from './flatten.js';
 import type { Item } from './item.js';
@@ -44,7 +44,8 @@ function sortNodes(linked: ReadonlyMap<string, Linked>, problems: Problems): str
 
 /** The key covers the code, the settings, the definitions in use, the inputs' keys and the files' contents. */
 function keyed(id: string, node: Linked, nodes: ReadonlyMap<string, GraphNode>): GraphNode {
-  const { type, item, settings, inputs, definitions, fileHashes } = node;
+  const { type, item, settings, inputs, definitions, reads } = node;
+  const fileHashes = new Map(reads.map(({ path, hash }) => [path, hash]));
   const standIn = (_: string, value: unknown): unknown => {
     if (value instanceof Port) return [nodeOf({ nodes }, value.node).key, value.name];
     return typeof value === 'string' ? (fileHashes.get(value) ?? value) : value;
@@ -65,6 +66,7 @@ function keyed(id: string, node: Linked, nodes: ReadonlyMap<string, GraphNode>):
     settings,
     inputs,
     definitions,
+    reads,
     ingredients,
     key: sha256(JSON.stringify(ingredients)),
     loops: loopsAround(
@@ -96,16 +98,16 @@ function checkNodes(nodes: ReadonlyMap<string, GraphNode>, problems: Problems): 
 }
 
 /** `given` is an object of parameter values. Throws an InputError with every mistake. */
-export function loadGraph(documents: Documents, document: Document, given: Item): Graph {
+export function loadGraph(sources: Sources, document: Document, given: Item): Graph {
   const problems = new Problems();
-  const flattener = new Flattener(documents, problems);
+  const flattener = new Flattener(sources, problems);
   const ends = flattener.flatten(document, given);
   const targetOf = (edge: Item): Target => resolveEdge(edge, flattener.drafts, problems);
 
   const linked = new Map<string, Linked>();
   for (const [id, draft] of flattener.drafts) {
     if (draft.kind !== 'node') continue;
-    const settled = settle(documents.library, id, draft, targetOf, problems);
+    const settled = settle(sources, id, draft, targetOf, problems);
     // A loop comes after its state, even if nothing in it reads that.
     const state = draft.type.type === 'loop' ? [new Port(`${id}/${STATE}`, 'pass', { port: 'number' })] : [];
     linked.set(id, { ...settled, inputs: [...settled.inputs, ...state], type: draft.type });
@@ -145,7 +147,7 @@ export function loadGraph(documents: Documents, document: Document, given: Item)
     outputs: portsOf(ends.outputs),
     files: portsOf(ends.files, ['file', 'files']),
     report: portsOf(ends.report, ['figure']),
-    params: boundParams(documents.library, document, given),
+    params: boundParams(sources.library, document, given),
   };
   problems.throwIfAny();
   return graph;

@@ -1,13 +1,12 @@
 /** Checks one node's settings against its schema, and turns them into what the node will be given. */
-import { createHash } from 'node:crypto';
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { causeOf } from '../errors.js';
 import type { Port } from '../graph.js';
 import { quote } from '../json.js';
-import type { Definitions, Library, Values } from '../node.js';
+import type { Definitions, Values } from '../node.js';
 import { childSchema, describeSchema, isPortOnly, portsOf, type Schema } from '../schema.js';
-import { shortPath } from './documents.js';
+import type { DataFile } from './data-file.js';
+import { type Sources, shortPath } from './documents.js';
 import type { Target } from './edges.js';
 import type { Draft } from './flatten.js';
 import { childOf, descend, entriesOf, type Item, itemOf, listItem, objectItem } from './item.js';
@@ -19,29 +18,12 @@ export interface Settled {
   readonly settings: Values;
   readonly inputs: readonly Port[];
   readonly definitions: Definitions;
-  /** The hash of the content of each file that the node reads, by its absolute path. */
-  readonly fileHashes: ReadonlyMap<string, string>;
+  readonly reads: readonly DataFile[];
   readonly isSound: boolean;
 }
 
 /** A name with an extension, or an object whose quotes a shell has taken. No formula looks like either. */
 const FILE_NAME = /\.[a-z]{2,4}$|^\{\s*'?file\b/i;
-
-function hashFile(path: string): string {
-  // Reading these might never end, and would leave nothing for the node.
-  const status = statSync(path);
-  if (!status.isFile() && !status.isDirectory()) throw new Error('it is a device or a pipe');
-  const hash = createHash('sha256');
-  const buffer = Buffer.allocUnsafe(2 ** 20);
-  const file = openSync(path, 'r');
-  try {
-    for (let size = readSync(file, buffer); size > 0; size = readSync(file, buffer))
-      hash.update(buffer.subarray(0, size));
-  } finally {
-    closeSync(file);
-  }
-  return hash.digest('hex');
-}
 
 /** The item without its edges to nodes that are left out. */
 function withoutAbsent(item: Item, targetOf: (edge: Item) => Target): Item {
@@ -72,7 +54,7 @@ function withDefaults(item: Item, schema: Schema): Item {
 }
 
 export function settle(
-  library: Library,
+  sources: Sources,
   id: string,
   draft: Extract<Draft, { kind: 'node' }>,
   targetOf: (edge: Item) => Target,
@@ -81,12 +63,8 @@ export function settle(
   const { schema: nodeSchema } = draft.type;
   const root = withDefaults(withoutAbsent(draft.settings, targetOf), nodeSchema);
   const owner = `node "${id}" (${draft.type.type})`;
-  const [inputs, formulas, fileHashes]: [Port[], string[], Map<string, string>] = [
-    [],
-    [],
-    new Map<string, string>(),
-  ];
-  let isSound = validate(library, nodeSchema, root, { keys: 'setting', owner }, problems);
+  const [inputs, formulas, reads]: [Port[], string[], DataFile[]] = [[], [], []];
+  let isSound = validate(sources.library, nodeSchema, root, { keys: 'setting', owner }, problems);
 
   const visit = (item: Item, schema: Schema, path: readonly string[]): unknown => {
     const nameOf = (): string => descend(root, path).name;
@@ -127,11 +105,12 @@ export function settle(
       formulas.push(item.value);
     }
     if (schema.format !== 'file') return item.value;
-    const file = resolve(item.place.folder, item.value);
     try {
-      fileHashes.set(file, hashFile(file));
-      return file;
+      const file = sources.dataFile(item);
+      reads.push(file);
+      return file.path;
     } catch (error) {
+      const file = resolve(item.place.folder, item.value);
       return refuse(
         `"${nameOf()}": cannot read ${JSON.stringify(shortPath(file))}: ${causeOf(error)}. Paths are relative to the file that names them.`,
       );
@@ -143,7 +122,7 @@ export function settle(
     settings,
     inputs,
     definitions: draft.definitions.usedBy(formulas),
-    fileHashes,
+    reads,
     isSound,
   };
 }

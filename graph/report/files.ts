@@ -69,5 +69,5 @@ export function* closingFiles(record: RunRecord): Generator<[path: string, conte
   const { plan } = record;
   for (const study of plan.isTable ? plan.studies : [])
     yield [join(study.name ?? '', 'study.csv'), csvOf(rowsOf(record, study).map(csvRow))];
-  yield ['report.html', pageOf(contentOf(record), plan.viewer)];
+  yield ['report.html', pageOf(contentOf(record), plan.documents.library.viewer)];
 }

@@ -28,7 +28,10 @@ export function prepareFolder(folder: string, place: Place): void {
   }
 }
 
-export async function writeWhole(path: string, content: FileContent): Promise<void> {
+export async function writeWhole(
+  path: string,
+  content: FileContent | AsyncIterable<Uint8Array>,
+): Promise<void> {
   const draft = join(dirname(path), `.${randomUUID()}.tmp`);
   const discard = (): void => rmSync(draft, { force: true });
   process.once('exit', discard);
@@ -38,6 +41,7 @@ export async function writeWhole(path: string, content: FileContent): Promise<vo
       .then(() => rename(draft, path))
       .finally(discard);
   } catch (error) {
+    if (error instanceof Failure) throw error;
     throw new Failure(`cannot write ${JSON.stringify(path)}: ${causeOf(error)}.`);
   } finally {
     process.off('exit', discard);

@@ -15,6 +15,9 @@ export interface PlannedRow {
   readonly study: string | undefined;
   readonly params: Readonly<Record<string, Json>>;
   readonly graph: Graph;
+  /** What the graph was loaded from: the file, and an object of parameter values. */
+  readonly pipeline: Document;
+  readonly given: Item;
   readonly expectations: readonly Expectation[];
   /** Below the output folder. */
   readonly folder: string;
@@ -39,8 +42,8 @@ export interface Plan {
   /** The target's name, and what its file says of itself. */
   readonly name: string;
   readonly description: string | undefined;
-  /** As in the library. */
-  readonly viewer: string;
+  /** The library, and the files that the rows use. */
+  readonly documents: Documents;
   /** Whether the result is a table of rows. */
   readonly isTable: boolean;
   readonly studies: readonly PlannedStudy[];
@@ -144,9 +147,8 @@ class StudyPlanner {
 
     const rows = combinations(axes).flatMap((combination): PlannedRow[] => {
       const values = new Map([...source.params, ...set, ...combination.values]);
-      const graph = problems.attempt(() =>
-        loadGraph(this.documents, this.pipeline, objectItem(values, place)),
-      );
+      const given = objectItem(values, place);
+      const graph = problems.attempt(() => loadGraph(this.documents, this.pipeline, given));
       if (graph === undefined) return [];
       const isWritten = writtenRows.has(this.signature(values));
       if (!isWritten && entries.length > 0)
@@ -160,6 +162,8 @@ class StudyPlanner {
           study: source.name,
           params: objectItem(combination.values, place).value as PlannedRow['params'],
           graph,
+          pipeline: this.pipeline,
+          given,
           expectations,
           folder: join(source.name ?? '', folderOf(axes, combination)),
           series: [source.name, ...combination.indices.filter((_, axis) => axis !== refinedAxis)].join(),
@@ -276,7 +280,7 @@ export function planRun(documents: Documents, document: Document, overrides: Ove
   return {
     name: document.name,
     description,
-    viewer: documents.library.viewer,
+    documents,
     isTable,
     studies: withDetails(studies),
     notes: [...notes],

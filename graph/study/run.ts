@@ -1,25 +1,31 @@
 /** Runs the rows of a plan one after the other, and gathers the result. */
 import { join } from 'node:path';
-import { catchError, concat, concatMap, defer, from, map, type Observable, of, throwError } from 'rxjs';
-import { mapArrays } from '../cache/values.js';
-import { Failure, InputError, messageOf } from '../errors.js';
+import {
+  catchError,
+  concat,
+  concatMap,
+  defer,
+  EMPTY,
+  from,
+  map,
+  mergeMap,
+  type Observable,
+  of,
+  throwError,
+} from 'rxjs';
+import { type Failure, InputError, messageOf } from '../errors.js';
 import type { NodeEvent, NodeReport, Outputs, Row, RunEvent, RunResult } from '../events.js';
-import { type ExecutionOptions, execute } from '../execute.js';
-import type { Port } from '../graph.js';
 import { describeRow } from './cells.js';
 import { compare } from './expect.js';
-import { type FileContent, type FileSet, writeWhole } from './files.js';
+import { writeWhole } from './files.js';
 import type { Plan, PlannedRow } from './plan.js';
+import { mergeReports, type Outcome, type RowStep } from './row.js';
 
-export interface StudyOptions extends ExecutionOptions {
+export interface StudyOptions {
   /** The folder for files. Without it, none are made. */
   readonly out: string | undefined;
-}
-
-/** The outputs, the files and the figures of a row, in this order. */
-export function wantedPorts({ graph, isDetailed }: PlannedRow, out: string | undefined): Port[] {
-  const written = [...graph.files.values(), ...(isDetailed ? graph.report.values() : [])];
-  return [...graph.outputs.values(), ...(out === undefined ? [] : written)];
+  /** Computes a row here, or has it computed elsewhere. */
+  readonly stepsOf: (row: PlannedRow) => Observable<RowStep>;
 }
 
 type RowEvent = Extract<RunEvent, { kind: 'row' }>;
@@ -51,12 +57,13 @@ class StudyRun {
   }
 
   private rowEvents(index: number): Observable<RunEvent> {
-    const row = this.planned[index];
-    const wanted = wantedPorts(row, this.options.out);
-    return execute(row.graph, wanted, this.options, (values, stop) =>
-      this.complete(index, values, stop),
-    ).pipe(
-      map((event) => (event.kind === 'row' ? event : this.note(index, event))),
+    return this.options.stepsOf(this.planned[index]).pipe(
+      mergeMap((step) => {
+        if (step.kind === 'outcome') return of(this.complete(index, step));
+        if (step.kind !== 'file') return of(this.note(index, step));
+        this.files.push(step.path);
+        return EMPTY;
+      }),
       catchError((error: unknown) => {
         if (!this.plan.isTable) return throwError(() => error);
         // A row that fails spoils no other.
@@ -76,34 +83,14 @@ class StudyRun {
     if (event.kind !== 'finish') return event;
     const { kind, ...own } = event;
     const report = isTable ? { ...own, row: index } : own;
-    // A node with one port in the cache may still be computed for another. One in a loop is computed many times.
     const key = `${index} ${report.id}`;
-    const earlier = this.nodes.get(key);
-    if (earlier?.status !== 'computed') this.nodes.set(key, report);
-    else if (report.status === 'computed')
-      this.nodes.set(key, { ...report, seconds: earlier.seconds + report.seconds });
+    this.nodes.set(key, mergeReports(this.nodes.get(key), report));
     return { kind, ...report };
   }
 
-  private async complete(
-    index: number,
-    values: readonly unknown[],
-    stop?: Failure | InputError,
-  ): Promise<RowEvent> {
-    const { graph, expectations } = this.planned[index];
-    const { out, cache } = this.options;
-    // The caller gets a copy, since the cache goes on serving the original.
-    const outputs = Object.fromEntries(
-      [...graph.outputs.keys()]
-        .map((name, i) => [name, mapArrays(values[i], (array) => array.slice())] as const)
-        .filter(([, value]) => value !== undefined),
-    );
-    try {
-      if (out !== undefined) await this.writeRow(out, this.planned[index], values.slice(graph.outputs.size));
-    } catch (error) {
-      throw stop ? new Failure(`${stop.message}\nAfter that, ${messageOf(error)}`) : error;
-    }
-    await cache?.tidy();
+  private complete(index: number, { outputs, figures, stop }: Outcome): RowEvent {
+    const { expectations } = this.planned[index];
+    this.figures.set(this.planned[index], figures);
     if (stop) {
       if (stop instanceof InputError || !this.plan.isTable) this.errors.push(stop);
       return this.record(index, { error: stop.message, partial: outputs });
@@ -115,25 +102,6 @@ class StudyRun {
       ...(Object.keys(orders).length > 0 && { orders }),
       ...(checks.length > 0 && { checks }),
     });
-  }
-
-  private async write(path: string, content: FileContent): Promise<void> {
-    await writeWhole(path, content);
-    this.files.push(path);
-  }
-
-  /** `values` are the row's files, then its figures. */
-  private async writeRow(out: string, row: PlannedRow, values: readonly unknown[]): Promise<void> {
-    const { graph, folder } = row;
-    for (const [i, [name, { schema }]] of [...graph.files].entries()) {
-      if (values[i] === undefined) continue;
-      const files =
-        schema.port === 'files'
-          ? (values[i] as FileSet).named(name)
-          : [[name, values[i] as FileContent] as const];
-      for await (const [path, content] of files) await this.write(join(out, folder, path), content);
-    }
-    this.figures.set(row, values.slice(graph.files.size));
   }
 
   /** log(e₀/e₁) / log(n₁/n₀) for the outputs that converge, against the last row of the same series. */
@@ -167,8 +135,10 @@ class StudyRun {
     if (out !== undefined) {
       const { closingFiles } = await import('../report/files.js');
       const seconds = (performance.now() - this.started) / 1000;
-      for (const [path, content] of closingFiles({ plan, rows, nodes, warnings, figures, seconds }))
-        await this.write(join(out, path), content);
+      for (const [path, content] of closingFiles({ plan, rows, nodes, warnings, figures, seconds })) {
+        await writeWhole(join(out, path), content);
+        files.push(join(out, path));
+      }
     }
     const { partial = {}, outputs = partial, checks }: Partial<Row> = plan.isTable ? {} : rows[0];
     const result = {

@@ -79,6 +79,7 @@ export async function bundle(): Promise<void> {
   const entryPoints = {
     'dist/tracefem': 'cli/launch.ts',
     'dist/worker': 'cli/launch-worker.ts',
+    'dist/solver': 'cli/launch-solver.ts',
     'generated/code-cache': 'numerics/code-cache.ts',
   };
   await build({ ...COMMON, entryPoints, outdir: '.', format: 'esm' });

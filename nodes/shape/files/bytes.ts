@@ -1,5 +1,6 @@
 /** A file's bytes, and unpacking within a bound. */
 import { readFileSync, statSync } from 'node:fs';
+import { resolve, sep } from 'node:path';
 import { constants, gunzipSync, unzipSync } from 'node:zlib';
 import { causeOf, messageOf } from '../../../graph/errors.js';
 import { FileError } from './contents.js';
@@ -36,8 +37,17 @@ export function checkClaim(what: string, needed: number, held: number): void {
 export const isPadding = (bytes: Uint8Array): boolean =>
   bytes.every((byte) => byte === 0 || byte === 32 || byte === 26 || (byte >= 9 && byte <= 13));
 
+let confinement: string | undefined;
+
+/** For the rest of the process, whatever way a path takes to a reader. */
+export function readOnlyBelow(folder: string): void {
+  confinement = resolve(folder) + sep;
+}
+
 export function readBytes(path: string): Buffer {
   try {
+    if (confinement !== undefined && !resolve(path).startsWith(confinement))
+      throw new FileError('it did not come with the job, and a worker reads no other file');
     const status = statSync(path);
     if (!status.isFile() && !status.isDirectory())
       throw new FileError('it is a device or a pipe. Save the data to a file');

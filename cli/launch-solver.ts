@@ -1,0 +1,3 @@
+import { openBundle } from '../numerics/code-cache.js';
+
+await openBundle().solver();
