@@ -7,6 +7,9 @@ import { validate } from './validate.js';
 
 const NAME = /(?<![\p{L}\d_])[\p{L}_][\p{L}\d_]*/gu;
 
+/** Each takes as long to find as the definitions that it uses take to read. */
+const MOST_MISTAKES = 10;
+
 /** The definitions that are in force in one pipeline file. */
 export class DefinitionTable {
   private readonly values: Definitions;
@@ -28,7 +31,9 @@ export class DefinitionTable {
       ...this.variablesIn(variables),
     };
     this.isValid = isValid && !variables?.isBroken;
+    const before = problems.count;
     for (const [name, item] of isValid ? entriesOf(table) : []) {
+      if (problems.count >= before + MOST_MISTAKES) break;
       if (library.isReserved(name)) {
         problems.add(
           item.keyPlace ?? item.place,

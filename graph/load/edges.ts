@@ -37,6 +37,7 @@ export function resolveEdge(
   const id = idOf(name, edgeScope, drafts);
   const draft = drafts.get(id);
   if (draft === undefined) {
+    if (problems.isFull) return 'broken';
     const siblings = edgeScope.flatMap((scope) =>
       [...drafts.keys()].filter((other) => other.startsWith(scope)).map((other) => other.slice(scope.length)),
     );
@@ -55,7 +56,7 @@ export function resolveEdge(
     return fail(`name a part of the state, as in "@${name}.${ports.at(-1)}".`);
   const port = portName ?? ports[0];
   if (!ports.includes(port))
-    return fail(`node "${name}" has no output "${port}". ${suggest(port ?? '', ports)}`);
+    return problems.isFull ? 'broken' : fail(`node "${name}" has no output "${port}". ${suggest(port ?? '', ports)}`);
   if (Object.hasOwn(own, port)) return new Port(id, port, own[port]);
   const inner = draft.outputs.get(port);
   const target = inner === undefined ? 'absent' : resolveEdge(inner, drafts, problems, [...trail, edge]);

@@ -1,6 +1,7 @@
 /** Settles what depends on parameters alone: "$name", `switch`, `when` and `varies`. It also marks the edges. */
 import { quote } from '../json.js';
 import { suggest } from '../suggest.js';
+import type { Allowance } from './allowance.js';
 import { broken, childOf, entriesOf, type Item, listItem, objectItem } from './item.js';
 import type { Bindings } from './params.js';
 import type { Problems } from './problems.js';
@@ -20,18 +21,20 @@ export class Expander {
     private readonly params: Bindings,
     private readonly edgeScope: readonly string[],
     private readonly problems: Problems,
+    private readonly allowance: Allowance,
     private readonly varies: (value: unknown) => boolean,
   ) {}
 
   /** For the inside of a loop, whose nodes' ids start with `scope`. */
   within(scope: string): Expander {
-    return new Expander(this.params, [scope, ...this.edgeScope], this.problems, this.varies);
+    return new Expander(this.params, [scope, ...this.edgeScope], this.problems, this.allowance, this.varies);
   }
 
   /** The item with its parameters and choices replaced, or nothing if it is left out. */
   expand(item: Item | undefined): Item | undefined {
     if (item === undefined) return undefined;
     const result = this.replace(item);
+    this.allowance.spend(item.children ? undefined : result);
     return result && { ...result, keyPlace: item.keyPlace };
   }
 
@@ -70,6 +73,7 @@ export class Expander {
     if (!text.startsWith('$')) return item;
     const name = text.slice(1);
     if (this.params.has(name)) return this.params.get(name);
+    if (this.problems.isFull) return broken(item.place);
     this.problems.add(
       item.place,
       `unknown parameter ${quote(text)}. ${suggest(

@@ -1,6 +1,7 @@
 /** Turns a pipeline and the pipelines inside it into one flat list of nodes, with edges still by name. */
 import type { NodeType } from '../node.js';
 import { suggest } from '../suggest.js';
+import type { Allowance } from './allowance.js';
 import { DefinitionTable } from './definitions.js';
 import type { Document, Sources } from './documents.js';
 import { Expander } from './expand.js';
@@ -49,19 +50,20 @@ export class Flattener {
   constructor(
     private readonly sources: Sources,
     private readonly problems: Problems,
+    private readonly allowance: Allowance,
   ) {}
 
   flatten(document: Document, given: Item, level: Level = { scope: '', trail: [] }): Ends {
     const { library } = this.sources;
     const { root } = document;
     const params = bindParams(library, document, given, this.problems);
-    const early = new Expander(params, [level.scope], this.problems, () => false);
+    const early = new Expander(params, [level.scope], this.problems, this.allowance, () => false);
     const [table, variables] = ['define', 'variables'].map((key) => early.expand(childOf(root, key)));
     const definitions =
       table === undefined && variables === undefined && level.definitions
         ? level.definitions
         : new DefinitionTable(library, table, this.problems, variables);
-    const expander = new Expander(params, [level.scope], this.problems, (value) => definitions.varies(value));
+    const expander = new Expander(params, [level.scope], this.problems, this.allowance, (value) => definitions.varies(value));
     this.addNodes(childOf(root, 'nodes'), expander, {
       scope: level.scope,
       definitions,

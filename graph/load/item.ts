@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import type { Json } from '../json.js';
 
 export const MAX_JSON_DEPTH = 64;
+export const MAX_VALUES = 1_000_000;
 
 export interface Place {
   /** A file's name as the user knows it, or an option such as "--set cells". */

@@ -6,6 +6,7 @@ import { fillPorts, type Graph, type GraphNode, nodeOf, Port } from '../graph.js
 import { sha256 } from '../hash.js';
 import { mapValues } from '../json.js';
 import type { NodeType, Values } from '../node.js';
+import { Allowance } from './allowance.js';
 import { blame } from './blame.js';
 import type { Document, Sources } from './documents.js';
 import { resolveEdge, type Target } from './edges.js';
@@ -100,7 +101,7 @@ function checkNodes(nodes: ReadonlyMap<string, GraphNode>, problems: Problems): 
 /** `given` is an object of parameter values. Throws an InputError with every mistake. */
 export function loadGraph(sources: Sources, document: Document, given: Item): Graph {
   const problems = new Problems();
-  const flattener = new Flattener(sources, problems);
+  const flattener = new Flattener(sources, problems, new Allowance(given, document.root.place));
   const ends = flattener.flatten(document, given);
   const targetOf = (edge: Item): Target => resolveEdge(edge, flattener.drafts, problems);
 

@@ -11,13 +11,18 @@ export class Problems {
   count = 0;
   private readonly found = new Map<string, Problem>();
 
+  /** No further mistake will be shown, so looking for a remedy is a waste of time. */
+  get isFull(): boolean {
+    return this.found.size > MAX_SHOWN;
+  }
+
   add(place: Place, message: string): void {
     this.adopt({ place: describePlace(place), message });
   }
 
   /** For a key that is not one of the known ones. */
   addUnknown(item: Item, what: string, name: string, known: Iterable<string>, where = ''): void {
-    const advice = this.found.size > MAX_SHOWN ? '' : suggest(name, known);
+    const advice = this.isFull ? '' : suggest(name, known);
     this.add(item.keyPlace ?? item.place, `unknown ${what} ${quote(name)}${where}. ${advice}`);
   }
 
@@ -57,6 +62,6 @@ export class Problems {
 
   private adopt(problem: Problem): void {
     this.count++;
-    if (this.found.size <= MAX_SHOWN) this.found.set(`${problem.place} ${problem.message}`, problem);
+    if (!this.isFull) this.found.set(`${problem.place} ${problem.message}`, problem);
   }
 }

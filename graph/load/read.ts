@@ -1,10 +1,10 @@
 /** Reads JSON as people save it: with a byte-order mark, in UTF-16, with comments or trailing commas. */
-import { readFileSync, statSync } from 'node:fs';
+import { closeSync, openSync, readSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
 import { causeOf } from '../errors.js';
 import type { Json } from '../json.js';
-import { type Item, inputError, listItem, MAX_JSON_DEPTH, objectItem, type Place, tooDeep } from './item.js';
+import { type Item, inputError, listItem, MAX_JSON_DEPTH, MAX_VALUES, objectItem, type Place, tooDeep } from './item.js';
 
 const MAX_FILE_BYTES = 4 * 2 ** 20;
 
@@ -14,14 +14,27 @@ function encodingOf([a, b]: Uint8Array): string {
   return (a === 0xfe && b === 0xff) || (a === 0 && b !== 0) ? 'utf-16be' : 'utf-8';
 }
 
-export function readText(path: string, place: Place): string {
-  let bytes: Buffer | undefined;
+/** Stops one byte past the limit, since a device or a pipe may have no end. */
+function readStart(path: string): Buffer {
+  const [file, bytes] = [openSync(path, 'r'), Buffer.allocUnsafe(MAX_FILE_BYTES + 1)];
   try {
-    if (statSync(path).size <= MAX_FILE_BYTES) bytes = readFileSync(path);
+    let length = 0;
+    for (let more = 1; more > 0 && length < bytes.length; length += more)
+      more = readSync(file, bytes, length, bytes.length - length, null);
+    return bytes.subarray(0, length);
+  } finally {
+    closeSync(file);
+  }
+}
+
+function readText(path: string, place: Place): string {
+  let bytes: Buffer;
+  try {
+    bytes = readStart(path);
   } catch (error) {
     throw inputError(place, `cannot be read: ${causeOf(error)}.`);
   }
-  if (bytes === undefined || bytes.length > MAX_FILE_BYTES) {
+  if (bytes.length > MAX_FILE_BYTES) {
     throw inputError(
       place,
       `the file is past the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB for a pipeline or case. Is it the right file?`,
@@ -50,12 +63,14 @@ const SYNTAX_MESSAGES: Readonly<Record<string, string>> = {
   InvalidCharacter: 'a control character, such as a tab, is inside the text. Remove it.',
 };
 
-/** The parser recurses, so the depth is checked first. */
-function checkDepth(text: string, placeAt: (offset: number) => Place): void {
+/** The parser recurses, and each value takes some hundred bytes, so both are checked first. */
+function checkExtent(text: string, placeAt: (offset: number) => Place): void {
   const scanner = createScanner(text, true);
-  for (let depth = 0; scanner.getPosition() < text.length; ) {
+  for (let [depth, values] = [0, 0]; scanner.getPosition() < text.length; ) {
     scanner.scan();
     const symbol = text[scanner.getTokenOffset()];
+    if (',[{'.includes(symbol) && ++values > MAX_VALUES)
+      throw inputError(placeAt(0), `the file has more values than the limit of ${MAX_VALUES}. Split it.`);
     if (symbol === ']' || symbol === '}') depth = Math.max(0, depth - 1);
     if ((symbol === '[' || symbol === '{') && ++depth > MAX_JSON_DEPTH)
       throw tooDeep(placeAt(scanner.getTokenOffset()));
@@ -71,7 +86,7 @@ function locator(text: string, file: Place): (offset: number) => Place {
       if (lineStarts[middle] <= offset) low = middle;
       else high = middle;
     }
-    return { ...file, line: low + 1, column: offset - lineStarts[low] + 1 };
+    return { source: file.source, folder: file.folder, line: low + 1, column: offset - lineStarts[low] + 1 };
   };
 }
 
@@ -101,7 +116,7 @@ export function readJson(path: string, source: string): Item {
   const placeAt = locator(text, file);
   if (text.trim() === '')
     throw inputError(file, 'the file is empty. "tracefem new examples/torus" writes a case to start from.');
-  checkDepth(text, placeAt);
+  checkExtent(text, placeAt);
   const errors: ParseError[] = [];
   const tree = parseTree(text, errors, { allowTrailingComma: true });
   if (tree !== undefined && errors.length === 0) return toItem(tree, placeAt);

@@ -36,6 +36,7 @@ export function validatorFor(library: Library, schema: Schema, place: Place): Va
       messages: true,
     });
     try {
+      if ('$async' in schema) throw new Error('"$async" has no meaning here. Remove it');
       validator = compiler.compile(schema);
     } catch (error) {
       throw inputError(place, `this is not a JSON Schema: ${messageOf(error)}.`);
@@ -120,7 +121,13 @@ export function validate(
   problems: Problems,
 ): boolean {
   const validator = validatorFor(library, schema, item.place);
-  if (validator(item.value)) return true;
+  try {
+    if (validator(item.value)) return true;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    problems.add(item.place, 'the schema of this value refers to itself without end. Change its "$ref".');
+    return false;
+  }
   const before = problems.count;
   for (const error of (validator.errors ?? []).slice(0, 200)) {
     // The alternatives of an anyOf are described together, by its own error.

@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import type { Graph } from '../graph.js';
 import { type Json, quote, sameJson } from '../json.js';
 import type { Document, Documents } from '../load/documents.js';
-import { childOf, entriesOf, type Item, inputError, objectItem } from '../load/item.js';
+import { childOf, entriesOf, type Item, inputError, objectItem, type Place } from '../load/item.js';
 import { loadGraph } from '../load/load.js';
 import { declaredParams } from '../load/params.js';
 import { Problems } from '../load/problems.js';
 import { suggest } from '../suggest.js';
 import { type Expectation, expectationsOf } from './expect.js';
-import { axesOf, combinations, folderOf, withoutNames } from './sweep.js';
+import { type Axis, axesOf, combinations, folderOf, MAX_ROWS, rowCountOf, withoutNames } from './sweep.js';
 
 export interface PlannedRow {
   readonly study: string | undefined;
@@ -95,6 +95,26 @@ function sourcesOf({ kind, root }: Document, chosen: Item, notes: Set<string>): 
   return all.filter((entry) => !isLeftOut(entry)).map(([name, study]) => source(name, study));
 }
 
+/** The study's own axes, those of the options, and those that are run. */
+function axesFor(source: StudySource, overrides: Overrides): Axis[][] {
+  const [own, extra] = [axesOf(source.field('over')), axesOf(overrides.over)];
+  const replaced = [...entriesOf(overrides.params).map(([name]) => name), ...extra.flatMap(({ names }) => names)];
+  return [own, extra, [...withoutNames(own, new Set(replaced)), ...extra]];
+}
+
+/** Before any row is loaded. A single study that is too large has a message of its own. */
+function checkRowCount(sources: readonly StudySource[], overrides: Overrides, place: Place): void {
+  let count = 0;
+  for (const source of sources.length > 1 ? sources : []) {
+    count += new Problems().attempt(() => rowCountOf(axesFor(source, overrides)[2])) ?? 1;
+    if (count > MAX_ROWS)
+      throw inputError(place, `the studies have more rows than the limit of ${MAX_ROWS}. Choose some with --study.`);
+  }
+}
+
+/** Past so many, the other rows of a study most likely have the same mistakes. */
+const MOST_REFUSED = 50;
+
 class StudyPlanner {
   private readonly pipeline: Document;
   private readonly defaults: ReadonlyMap<string, Json | undefined>;
@@ -124,12 +144,8 @@ class StudyPlanner {
 
   plan(overrides: Overrides): PlannedStudy {
     const { source, problems } = this;
-    const [ownAxes, extraAxes] = [axesOf(source.field('over')), axesOf(overrides.over)];
+    const [ownAxes, extraAxes, axes] = axesFor(source, overrides);
     const set = new Map(entriesOf(overrides.params));
-    const axes = [
-      ...withoutNames(ownAxes, new Set([...set.keys(), ...extraAxes.flatMap(({ names }) => names)])),
-      ...extraAxes,
-    ];
     const written = combinations(ownAxes).map(({ values }) => new Map([...source.params, ...values]));
     const entries = entriesOf(source.field('expect')).map(([, entry]) => entry);
     for (const entry of entries) this.checkReach(entry, written);
@@ -145,11 +161,16 @@ class StudyPlanner {
         ? (source.field('params') ?? this.document.root).place
         : overrides.params.place;
 
+    let refused = 0;
     const rows = combinations(axes).flatMap((combination): PlannedRow[] => {
+      if (refused >= MOST_REFUSED || problems.isFull) return [];
       const values = new Map([...source.params, ...set, ...combination.values]);
       const given = objectItem(values, place);
       const graph = problems.attempt(() => loadGraph(this.documents, this.pipeline, given));
-      if (graph === undefined) return [];
+      if (graph === undefined) {
+        refused++;
+        return [];
+      }
       const isWritten = writtenRows.has(this.signature(values));
       if (!isWritten && entries.length > 0)
         this.notes.add('"expect" is not checked where the options change the case\'s parameters.');
@@ -265,7 +286,9 @@ function withDetails(studies: readonly PlannedStudy[]): PlannedStudy[] {
 export function planRun(documents: Documents, document: Document, overrides: Overrides): Plan {
   const problems = new Problems();
   const notes = new Set<string>();
-  const studies = sourcesOf(document, overrides.studies, notes).flatMap(
+  const sources = sourcesOf(document, overrides.studies, notes);
+  checkRowCount(sources, overrides, document.root.place);
+  const studies = sources.flatMap(
     (source) =>
       problems.attempt(() =>
         new StudyPlanner(documents, document, source, problems, notes).plan(overrides),

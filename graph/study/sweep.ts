@@ -1,7 +1,7 @@
 /** The rows of `over`: every combination of its values, with the last name varying fastest. */
 import { entriesOf, type Item, inputError } from '../load/item.js';
 
-const MAX_ROWS = 10_000;
+export const MAX_ROWS = 10_000;
 
 /** Parameters that vary together, as `"cells, steps": [[16, 10], [32, 20]]`, or a single one. */
 export interface Axis {
@@ -50,8 +50,11 @@ export interface Combination {
   readonly indices: readonly number[];
 }
 
+export const rowCountOf = (axes: readonly Axis[]): number =>
+  axes.reduce((product, { values }) => product * values.length, 1);
+
 export function combinations(axes: readonly Axis[]): Combination[] {
-  const count = axes.reduce((product, { values }) => product * values.length, 1);
+  const count = rowCountOf(axes);
   if (count > MAX_ROWS) {
     throw inputError(
       axes[0].values[0][0].place,

@@ -5,6 +5,7 @@
  */
 
 import { readerOf, type Table } from '../sampled/table.js';
+import { countOperation } from './budget.js';
 
 /** What each operation means. Comparisons give 0 or 1. */
 export const operations = {
@@ -89,6 +90,7 @@ export function calculate(op: Operation, values: readonly number[]): number {
 
 /** The expression op(args), simplified where that is free. */
 export function apply(op: Operation, ...args: Expr[]): Expr {
+  countOperation();
   if (args.every(isConstant)) {
     const values = args.map((arg) => arg.value);
     return constant(calculate(op, values));

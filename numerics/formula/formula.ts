@@ -1,4 +1,5 @@
 /** The formula language: scalar functions of space and time, with named definitions. */
+import { withinBudget } from './budget.js';
 import { partial } from './derivative.js';
 import { constant, div, type Expr, fold, variable, ZERO } from './expression.js';
 import { type Call, meaning, requireArguments, SCALAR_FUNCTIONS, type Scope, scalar } from './meaning.js';
@@ -93,7 +94,9 @@ export function readFormula(formula: Formula, definitions: Definitions = {}, bin
     if (!isReserved(name)) names.set(name, (offset) => readDefinition(name, offset));
   }
   try {
-    return withinLimit(read(formula));
+    // Not every operation that is made ends up in the expression.
+    const message = `the formula is far past the limit of ${MAX_OPERATIONS} operations. Simplify it.`;
+    return withinLimit(withinBudget(5 * MAX_OPERATIONS, message, () => read(formula)));
   } catch (error) {
     // Deep formulas inside deep definitions can exhaust the stack within each limit.
     throw error instanceof RangeError ? tooDeep(0) : error;

@@ -17,7 +17,7 @@ import {
   sub,
 } from './expression.js';
 import { FormulaError, type Syntax } from './syntax.js';
-import { describeShape, entries, isScalar, mapEntries, sameShape, type Tensor } from './tensor.js';
+import { describeShape, entries, isScalar, mapEntries, sameShape, shapeOf, type Tensor } from './tensor.js';
 
 export type Call = Extract<Syntax, { kind: 'call' }>;
 
@@ -62,6 +62,13 @@ export function scalar(t: Tensor, offset: number): Expr {
   throw new FormulaError(`expected a scalar here, but this is ${describeShape(t)}.`, offset);
 }
 
+const MAX_ENTRIES = 2000;
+
+function withinSize(t: Tensor, offset: number): Tensor {
+  if (isScalar(t) || shapeOf(t).reduce((a, b) => a * b) <= MAX_ENTRIES) return t;
+  throw new FormulaError(`this has more entries than the limit of ${MAX_ENTRIES}. Split it.`, offset);
+}
+
 export function requireArguments(call: Call, count: number): void {
   if (call.args.length === count) return;
   const wanted = count === 1 ? '1 argument' : `${count} arguments`;
@@ -89,7 +96,7 @@ function operate(operator: string, a: Tensor, b: Tensor, offset: number): Tensor
 
 function callFunction(call: Call, scope: Scope): Tensor {
   const own = scope.functions.get(call.name);
-  if (own) return own(call, scope);
+  if (own) return withinSize(own(call, scope), call.offset);
   const op = SCALAR_FUNCTIONS.find((name) => name === call.name);
   if (op === undefined) {
     if (scope.names.has(call.name)) {
@@ -136,7 +143,7 @@ export function meaning(syntax: Syntax, scope: Scope): Tensor {
     }
     case 'list': {
       const items = syntax.items.map((item) => meaning(item, scope));
-      if (items.every((item) => sameShape(item, items[0]))) return items;
+      if (items.every((item) => sameShape(item, items[0]))) return withinSize(items, offset);
       throw new FormulaError('the entries of a list must have the same shape.', offset);
     }
     case 'index': {

@@ -4,64 +4,12 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { type Contents, FileError } from '../../nodes/shape/files/contents.js';
+import { FileError } from '../../nodes/shape/files/contents.js';
 import { parseContents, readContents } from '../../nodes/shape/files/read.js';
-import { binaryStl, concat, OCTAHEDRON, obj, pack, ply, refusal, textStl } from '../fixtures/files.js';
-import { nifti, nrrd, SMALL_VOLUME } from '../fixtures/files-images.js';
-import { cubeOfTetrahedra, msh, vtu } from '../fixtures/files-tetrahedra.js';
+import { concat, OCTAHEDRON, obj, pack, refusal } from '../fixtures/files.js';
+import { nifti, SMALL_VOLUME } from '../fixtures/files-images.js';
+import { attempt, isSound, SAMPLES } from '../fixtures/files-samples.js';
 import { folderWith } from '../fixtures/workspace.js';
-
-const CUBE = cubeOfTetrahedra(1, 0.75, (x) => x);
-const SAMPLES = Object.entries({
-  'text.stl': textStl(OCTAHEDRON),
-  'binary.stl': binaryStl(OCTAHEDRON, 'solid'),
-  'triangles.obj': obj(OCTAHEDRON),
-  'quadrilaterals.obj': obj(
-    { ...CUBE, cells: [0, 2, 3, 1, 4, 5, 7, 6, 0, 1, 5, 4, 2, 6, 7, 3, 0, 4, 6, 2, 1, 3, 7, 5] },
-    4,
-  ),
-  'text.ply': ply(OCTAHEDRON),
-  'binary.ply': ply(OCTAHEDRON, { encoding: 'big', type: 'float' }),
-  'raw.nrrd': nrrd(SMALL_VOLUME, { type: 'int16' }),
-  'gzip.nrrd': nrrd(SMALL_VOLUME, { encoding: 'gzip' }),
-  'text.nrrd': nrrd(SMALL_VOLUME, { encoding: 'text' }),
-  'first.nii': nifti(SMALL_VOLUME, { sform: false, qform: { quaternion: [0, 0.6, 0], qfac: 1 } }),
-  'second.nii': nifti(SMALL_VOLUME, { version: 2 }),
-  'text.vtu': vtu(CUBE),
-  'appended.vtu': vtu(CUBE, { isAppended: true }),
-  'text-2.msh': msh(CUBE, { version: 2.2 }),
-  'text-4.msh': msh(CUBE),
-  'binary-2.msh': msh(CUBE, { version: 2.2, encoding: 'little' }),
-  'binary-4.msh': msh(CUBE, { encoding: 'little' }),
-}).map(([name, content]) => [name, concat([content])] as const);
-
-/** Nothing if the bytes are refused. Any other error is a failure. */
-function attempt(name: string, bytes: Buffer): Contents | undefined {
-  try {
-    return parseContents(name, bytes);
-  } catch (error) {
-    if (error instanceof FileError) return undefined;
-    throw error;
-  }
-}
-
-function isSound(contents: Contents): boolean {
-  if (contents.kind === 'image') {
-    const { sizes, values, origin, steps } = contents;
-    return (
-      values.length === sizes[0] * sizes[1] * sizes[2] &&
-      [...values, ...origin, ...steps.flat()].every(Number.isFinite)
-    );
-  }
-  const { kind, vertices, cells, attributes } = contents;
-  return (
-    cells.length > 0 &&
-    cells.length % (kind === 'triangles' ? 3 : 4) === 0 &&
-    vertices.every(Number.isFinite) &&
-    cells.every((vertex) => vertex >= 0 && 3 * vertex < vertices.length) &&
-    [...attributes.values()].every(({ length }) => 3 * length === vertices.length)
-  );
-}
 
 describe.each(SAMPLES)('%s', (name, bytes) => {
   const [whole, packed] = [parseContents(name, bytes), gzipSync(bytes)];
