@@ -1,7 +1,7 @@
 import { Command, CommanderError, Option } from 'commander';
 import { cacheCommand } from './cache.js';
 import { checkCommand } from './check.js';
-import { EXIT, leave, reportError } from './exit.js';
+import { EXIT, guardStreams, leave, reportError } from './exit.js';
 import { graphCommand } from './graph.js';
 import { describeCommand, listCommand, newCommand } from './library.js';
 import { modules } from './options.js';
@@ -98,8 +98,7 @@ program
 
 export async function main(load: (url: string) => Promise<unknown>): Promise<void> {
   modules.load = load;
-  // A reader that has seen enough, such as `head`, closes the pipe.
-  process.stdout.on('error', () => process.exit(EXIT.done));
+  guardStreams();
 
   try {
     await program.parseAsync();

@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { setTimeout } from 'node:timers/promises';
 import { tap } from 'rxjs';
 import { Failure, InputError, messageOf } from '../graph/errors.js';
@@ -54,8 +55,14 @@ async function dryRun(plan: Plan, options: RunOptions, json: boolean): Promise<n
 const GRACE_MILLISECONDS = 600;
 const LAST_MILLISECONDS = 4000;
 
+function terminate(signal: NodeJS.Signals): void {
+  process.exit(128 + constants.signals[signal]);
+}
+
 async function execute(plan: Plan, options: RunOptions, json: boolean, queue?: Address): Promise<number> {
   const started = performance.now();
+  // Without a handler the process would end at once, and leave its drafts behind.
+  for (const signal of ['SIGTERM', 'SIGHUP'] as const) process.off(signal, terminate).on(signal, terminate);
   const progress = new Progress(plan);
   const caller =
     queue &&

@@ -46,7 +46,12 @@ export async function watch(attempt: Attempt, interruption: AbortSignal): Promis
     const change = nextChange(stamps, interruption).finally(() =>
       cancellation.abort(interruption.aborted ? interruption.reason : SUPERSEDED),
     );
-    await attempt(cancellation.signal, (path) => stamps.has(path) || stamps.set(path, stampOf(path)));
+    const status = await attempt(
+      cancellation.signal,
+      (path) => stamps.has(path) || stamps.set(path, stampOf(path)),
+    );
+    // The flags were refused, and no save can mend that.
+    if (stamps.size === 0) return status;
     const isCancelled = cancellation.signal.aborted;
     if (!isCancelled) remark('note', 'watching for changes. Ctrl-C stops.');
     const path = await change;

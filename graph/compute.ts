@@ -1,6 +1,6 @@
 /** Calls one node, and turns what goes wrong into the right kind of error. */
 import { arraysIn } from './cache/values.js';
-import { Failure, messageOf, SettingError } from './errors.js';
+import { Failure, machineFault, messageOf, SettingError } from './errors.js';
 import { fillPorts, type Graph, type GraphNode, Port } from './graph.js';
 import { isRecord, mapValues } from './json.js';
 import { blame } from './load/blame.js';
@@ -80,8 +80,8 @@ export async function compute(
       throw problems.toError();
     }
     const subject = `node "${node.id}" (${node.type.type})`;
-    if (error instanceof RangeError && /allocat/i.test(error.message))
-      throw new Failure(`${subject} ran out of memory. Lower "cells".`);
+    const fault = machineFault(error, subject);
+    if (fault) throw fault;
     // A cause marks a fault in the node's code, whose stack trace is worth showing.
     throw new Failure(
       `${subject} failed: ${messageOf(error)}`,

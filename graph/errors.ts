@@ -52,6 +52,19 @@ export class SettingError extends Error {
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
+/** If an error is no fault of the code or the input. The numerics tell theirs by name, since they import nothing. */
+export function machineFault(error: unknown, subject: string): Failure | undefined {
+  if (!(error instanceof Error)) return undefined;
+  const { name, message } = error;
+  if (name === 'NoAddresses') return new Failure(`${subject} ran out of memory: ${message}`);
+  if (['RangeError', 'LostThread'].includes(name) && /allocat|out of memory/i.test(message))
+    return new Failure(`${subject} ran out of memory. Lower "cells".`);
+  if (name !== 'LostThread') return undefined;
+  return new Failure(
+    `${subject} failed: a worker thread died (${message}). Run it again, or with one thread.`,
+  );
+}
+
 const SYSTEM_CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
   EACCES: 'permission is denied',
@@ -61,6 +74,8 @@ const SYSTEM_CAUSES: Readonly<Record<string, string>> = {
   ELOOP: 'its links go round in a circle',
   EEXIST: 'a file of that name exists',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the quota on the disk is used up',
+  EFBIG: 'the file would be larger than the system allows',
   EROFS: 'the file system is read-only',
 };
 

@@ -1,9 +1,12 @@
 /** Checked, atomic storage of bytes in one folder, on top of cacache. */
-import { appendFile, readFile, rm, writeFile } from 'node:fs/promises';
+import { appendFile, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import cacache from 'cacache';
 
 const PIECE = 'piece/';
+
+/** No write of a piece takes this long. */
+const STALE_MILLISECONDS = 600_000;
 
 export interface Usage {
   readonly entries: number;
@@ -91,6 +94,15 @@ export class Blobs {
       await cacache.rm.content(this.folder, integrity);
     }
     await writeFile(this.tally, `${bytes}\n`);
+  }
+
+  /** Removes the drafts of runs that were killed. */
+  async sweep(): Promise<void> {
+    const drafts = join(this.folder, 'tmp');
+    for (const name of await readdir(drafts)) {
+      const { mtimeMs } = await stat(join(drafts, name));
+      if (mtimeMs < Date.now() - STALE_MILLISECONDS) await rm(join(drafts, name), { force: true });
+    }
   }
 
   clear(): Promise<void> {

@@ -91,7 +91,7 @@ export class Cache {
     if (!this.hasWritten) return;
     this.hasWritten = false;
     // Another run may be trimming or clearing the same folder.
-    await this.disk.blobs.trim(capacity()).catch(() => {});
+    await Promise.allSettled([this.disk.blobs.trim(capacity()), this.disk.blobs.sweep()]);
   }
 
   usage(): Promise<Usage> {

@@ -56,7 +56,9 @@ export function resolveEdge(
     return fail(`name a part of the state, as in "@${name}.${ports.at(-1)}".`);
   const port = portName ?? ports[0];
   if (!ports.includes(port))
-    return problems.isFull ? 'broken' : fail(`node "${name}" has no output "${port}". ${suggest(port ?? '', ports)}`);
+    return problems.isFull
+      ? 'broken'
+      : fail(`node "${name}" has no output "${port}". ${suggest(port ?? '', ports)}`);
   if (Object.hasOwn(own, port)) return new Port(id, port, own[port]);
   const inner = draft.outputs.get(port);
   const target = inner === undefined ? 'absent' : resolveEdge(inner, drafts, problems, [...trail, edge]);

@@ -63,7 +63,9 @@ export class Flattener {
       table === undefined && variables === undefined && level.definitions
         ? level.definitions
         : new DefinitionTable(library, table, this.problems, variables);
-    const expander = new Expander(params, [level.scope], this.problems, this.allowance, (value) => definitions.varies(value));
+    const expander = new Expander(params, [level.scope], this.problems, this.allowance, (value) =>
+      definitions.varies(value),
+    );
     this.addNodes(childOf(root, 'nodes'), expander, {
       scope: level.scope,
       definitions,

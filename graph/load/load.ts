@@ -1,7 +1,7 @@
 /** From a pipeline file and its parameters to a graph that is ready to run. */
 
 import graphlib from 'graphlib';
-import { SettingError } from '../errors.js';
+import { machineFault, SettingError } from '../errors.js';
 import { fillPorts, type Graph, type GraphNode, nodeOf, Port } from '../graph.js';
 import { sha256 } from '../hash.js';
 import { mapValues } from '../json.js';
@@ -82,7 +82,8 @@ function blaming(nodes: Graph['nodes'], node: GraphNode, problems: Problems, ste
   try {
     step();
   } catch (error) {
-    if (!(error instanceof SettingError)) throw error;
+    if (!(error instanceof SettingError))
+      throw machineFault(error, `node "${node.id}" (${node.type.type})`) ?? error;
     blame({ nodes }, node, error, problems);
   }
 }

@@ -4,7 +4,16 @@ import { dirname } from 'node:path';
 import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
 import { causeOf } from '../errors.js';
 import type { Json } from '../json.js';
-import { type Item, inputError, listItem, MAX_JSON_DEPTH, MAX_VALUES, objectItem, type Place, tooDeep } from './item.js';
+import {
+  type Item,
+  inputError,
+  listItem,
+  MAX_JSON_DEPTH,
+  MAX_VALUES,
+  objectItem,
+  type Place,
+  tooDeep,
+} from './item.js';
 
 const MAX_FILE_BYTES = 4 * 2 ** 20;
 

@@ -98,7 +98,10 @@ function sourcesOf({ kind, root }: Document, chosen: Item, notes: Set<string>): 
 /** The study's own axes, those of the options, and those that are run. */
 function axesFor(source: StudySource, overrides: Overrides): Axis[][] {
   const [own, extra] = [axesOf(source.field('over')), axesOf(overrides.over)];
-  const replaced = [...entriesOf(overrides.params).map(([name]) => name), ...extra.flatMap(({ names }) => names)];
+  const replaced = [
+    ...entriesOf(overrides.params).map(([name]) => name),
+    ...extra.flatMap(({ names }) => names),
+  ];
   return [own, extra, [...withoutNames(own, new Set(replaced)), ...extra]];
 }
 
@@ -108,7 +111,10 @@ function checkRowCount(sources: readonly StudySource[], overrides: Overrides, pl
   for (const source of sources.length > 1 ? sources : []) {
     count += new Problems().attempt(() => rowCountOf(axesFor(source, overrides)[2])) ?? 1;
     if (count > MAX_ROWS)
-      throw inputError(place, `the studies have more rows than the limit of ${MAX_ROWS}. Choose some with --study.`);
+      throw inputError(
+        place,
+        `the studies have more rows than the limit of ${MAX_ROWS}. Choose some with --study.`,
+      );
   }
 }
 

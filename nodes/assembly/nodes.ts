@@ -53,7 +53,12 @@ export const vectorNode = builtin('assemble.vector', {
   },
   async compute({ form, quadrature, peaks, ...given }, context) {
     checkPeaks(peaks ?? [], Object.values(given.test)[0], context.warn);
-    const vector = await repeatedly(context, { ...given, definitions: context.definitions }, ['vector', form, quadrature], (own) => vectorAssembler(context, own, form, quadrature));
+    const vector = await repeatedly(
+      context,
+      { ...given, definitions: context.definitions },
+      ['vector', form, quadrature],
+      (own) => vectorAssembler(context, own, form, quadrature),
+    );
     return { vector, total: sumOf(vector.values) };
   },
 });

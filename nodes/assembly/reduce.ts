@@ -91,7 +91,12 @@ export const reduce = async (...settings: Parameters<typeof reducer>): Promise<n
   (await reducer(...settings))(settings[0]);
 
 /** The value of a form that has no trial or test function. */
-export function integrate(team: Team, context: Context, form: FormText, quadrature?: Quadrature): Promise<number> {
+export function integrate(
+  team: Team,
+  context: Context,
+  form: FormText,
+  quadrature?: Quadrature,
+): Promise<number> {
   return repeatedly(team, context, ['integral', form, quadrature], async (own) => {
     const reader = new FormReader(own);
     const terms: Awaited<ReturnType<typeof reducer>>[] = [];

@@ -31,19 +31,29 @@ function identityOf(value: object): number {
 }
 
 /** All that the compiled code depends on, but for the surface. */
-function keyOf({ shape, with: coefficients = {}, test = {}, on: _, ...rest }: Context, what: unknown): string {
+function keyOf(
+  { shape, with: coefficients = {}, test = {}, on: _, ...rest }: Context,
+  what: unknown,
+): string {
   return JSON.stringify([
     what,
     rest,
     shape && identityOf(shape),
     mapValues(test, identityOf),
     mapValues(coefficients, (value) =>
-      isField(value) ? { space: identityOf(value.space) } : isPiecewise(value) ? { pieces: identityOf(value) } : value,
+      isField(value)
+        ? { space: identityOf(value.space) }
+        : isPiecewise(value)
+          ? { pieces: identityOf(value) }
+          : value,
     ),
   ]);
 }
 
-async function keep<Given extends Context>(context: Given, compile: (context: Given) => Promise<Compiled<unknown>>): Promise<Kept> {
+async function keep<Given extends Context>(
+  context: Given,
+  compile: (context: Given) => Promise<Compiled<unknown>>,
+): Promise<Kept> {
   const fields = Object.fromEntries(
     Object.entries(context.with ?? {}).flatMap(([name, value]) =>
       isField(value) ? [[name, { space: value.space, values: sharedFloat64(value.values.length) }]] : [],

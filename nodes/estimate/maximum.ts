@@ -19,10 +19,15 @@ export const maximumNode = builtin('maximum', {
     return {};
   },
   async compute({ value: text, quadrature, ...given }, context) {
-    const [value] = await repeatedly(context, { ...given, definitions: context.definitions }, ['maximum', text, quadrature], (own) => {
- const reader = new FormReader(own);
- return reducer(context, reader, isSlab(own.on) ? 'dsdt' : 'ds', [], read(reader, text), quadrature);
-});
+    const [value] = await repeatedly(
+      context,
+      { ...given, definitions: context.definitions },
+      ['maximum', text, quadrature],
+      (own) => {
+        const reader = new FormReader(own);
+        return reducer(context, reader, isSlab(own.on) ? 'dsdt' : 'ds', [], read(reader, text), quadrature);
+      },
+    );
     return { value };
   },
 });

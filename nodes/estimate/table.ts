@@ -52,9 +52,15 @@ export const cycleNode = builtin('table.cycle', {
     // Only the highest hump of a cycle reaches this level.
     const level = greatest - CREST * (greatest - least);
     const rises = xs.flatMap((end, i) =>
-      i > 0 && ys[i - 1] < level && ys[i] >= level ? [end - ((end - xs[i - 1]) * (ys[i] - level)) / (ys[i] - ys[i - 1])] : [],
+      i > 0 && ys[i - 1] < level && ys[i] >= level
+        ? [end - ((end - xs[i - 1]) * (ys[i] - level)) / (ys[i] - ys[i - 1])]
+        : [],
     );
-    return { least, greatest, period: rises.length > 1 ? (rises[rises.length - 1] - rises[0]) / (rises.length - 1) : null };
+    return {
+      least,
+      greatest,
+      period: rises.length > 1 ? (rises[rises.length - 1] - rises[0]) / (rises.length - 1) : null,
+    };
   },
 });
 

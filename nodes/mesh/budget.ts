@@ -1,7 +1,7 @@
 /** Refuses, before anything is computed, a request that cannot fit in memory. */
 import { totalmem } from 'node:os';
 import { SettingError } from '../../graph/errors.js';
-
+import { memoryCaps } from '../../numerics/parallel/caps.js';
 import type { Corners } from './mesh.js';
 
 /** The spaces on triangles that are not continuous Lagrange elements. */
@@ -30,7 +30,7 @@ export interface Sketch {
 export function memoryLimit(): number {
   return (
     Number(process.env.TRACEFEM_MEMORY_GB) * 1e9 ||
-    Math.min(totalmem(), process.constrainedMemory() || Infinity)
+    Math.min(totalmem(), process.constrainedMemory() || Infinity, ...Object.values(memoryCaps()))
   );
 }
 

@@ -1,6 +1,7 @@
 import type { Program, ProgramRun } from '../formula/compile.js';
 import { serveSites } from '../formula/sites.js';
-import { noteArena } from '../parallel/shared.js';
+import { memoryCaps } from '../parallel/caps.js';
+import { noteArena, requireRoom } from '../parallel/shared.js';
 import { type Kernels, kernelModule } from './kernels.js';
 
 import { BATCH_POINTS, HANDOVER_START, HANDOVER_VALUES } from './layout.js';
@@ -21,6 +22,9 @@ export const aligned = (bytes: number): number => Math.ceil(bytes / 64) * 64;
 
 /** A program's own function, which also takes the address of its constants. */
 type ModuleRun = (...args: [...Parameters<ProgramRun>, constants: number]) => void;
+
+const NO_ADDRESSES =
+  'Node.js reserves 10 GB of addresses for each WebAssembly memory, which passes the cap of "ulimit -v". Lift it, or set NODE_OPTIONS=--disable-wasm-trap-handler.';
 
 const arenas = new WeakMap<ArrayBufferLike, Arena>();
 
@@ -44,7 +48,13 @@ export class Arena {
   static create(bytes: number): Arena {
     noteArena();
     const pages = Math.ceil((RESERVED + bytes) / PAGE);
-    return new Arena(new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }));
+    requireRoom(pages * PAGE);
+    try {
+      return new Arena(new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }));
+    } catch (error) {
+      if (memoryCaps().addresses === Infinity) throw error;
+      throw Object.assign(new Error(NO_ADDRESSES), { name: 'NoAddresses' });
+    }
   }
 
   /** The kernels on a memory that may come from another thread. Only its creator allocates in it. */

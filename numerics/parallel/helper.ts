@@ -1,5 +1,5 @@
 /** What a worker thread does: it joins a region, and takes chunks until the region closes. */
-import { withScratch } from '../kernels/arena.js';
+import { scratchArena, withScratch } from '../kernels/arena.js';
 import { adoptKernelModule } from '../kernels/kernels.js';
 import { Board } from './board.js';
 import { collectGarbage } from './shared.js';
@@ -19,6 +19,12 @@ export function joinRegion(invitation: Invitation): number {
   const board = new Board(invitation.board);
   if (board.isClosed) return -1;
   adoptKernelModule(invitation.kernels);
+  try {
+    scratchArena();
+  } catch {
+    // There is no memory for this thread, so the others do its share.
+    return -1;
+  }
   return withScratch((scratch) => {
     const steps = Object.values(taskNamed(invitation.task).setUp(invitation.data as never, scratch));
     while (!board.isClosed) {

@@ -1,6 +1,7 @@
 /** Arrays that cross threads without a copy, and their timely release. */
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { hasRoomFor } from './caps.js';
 
 let collector: (() => void) | undefined;
 /** Since the last collection: the least resident size that was seen, and the number of new arenas. */
@@ -36,7 +37,17 @@ export function collectGarbage(): void {
   collector();
 }
 
-export const sharedBuffer = (bytes: number): SharedArrayBuffer => new SharedArrayBuffer(bytes);
+/** Throws as a failed allocation does, but before the process is at its cap. */
+export function requireRoom(bytes: number): void {
+  if (bytes < 2 ** 16 || hasRoomFor(bytes)) return;
+  collectGarbage();
+  if (!hasRoomFor(bytes)) throw new RangeError('The allocation would pass the cap on memory.');
+}
+
+export function sharedBuffer(bytes: number): SharedArrayBuffer {
+  requireRoom(bytes);
+  return new SharedArrayBuffer(bytes);
+}
 
 export const sharedFloat64 = (length: number): Float64Array => new Float64Array(sharedBuffer(8 * length));
 export const sharedInt32 = (length: number): Int32Array => new Int32Array(sharedBuffer(4 * length));

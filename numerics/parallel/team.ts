@@ -130,7 +130,7 @@ class Region {
     helpersHoldGarbage = false;
     this.helpers = invite(invitation, this.team.threads - 1).map((helper) =>
       helper.catch((cause: unknown) => {
-        this.lost = new Error(`a worker thread died: ${String(cause)}`, { cause });
+        this.lost = Object.assign(new Error(String(cause)), { name: 'LostThread' });
         return -1;
       }),
     );

@@ -8,6 +8,7 @@ import { files } from './files.js';
 import { flow } from './flow.js';
 import { kernels } from './kernels.js';
 import { methods } from './methods.js';
+import { queue } from './queue.js';
 import { races } from './races.js';
 import { cached, sizes, threads } from './scaling.js';
 import { time } from './time.js';
@@ -26,6 +27,7 @@ const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>>
   flow,
   files,
   engine,
+  queue,
   kernels,
 };
 

@@ -109,7 +109,9 @@ function damage(random: Random, root: unknown): void {
   const [[holder, key], [other, otherKey]] = [random.pick(slots), random.pick(slots)];
   const [value, stranger] = [holder[key], other[otherKey]];
   const kin = slots.filter(([h, k]) =>
-    typeof value === 'string' && /^[$@]/.test(value) ? typeof h[k] === 'string' && h[k][0] === value[0] : k === key,
+    typeof value === 'string' && /^[$@]/.test(value)
+      ? typeof h[k] === 'string' && h[k][0] === value[0]
+      : k === key,
   );
   const [kinHolder, kinKey] = random.pick(kin);
   const edit = random.pick<() => unknown>([

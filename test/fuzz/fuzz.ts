@@ -10,7 +10,7 @@ import { isMainThread, parentPort, Worker, workerData } from 'node:worker_thread
 import { FUZZERS } from './fuzzers.js';
 import { Random } from './random.js';
 
-const [MOST_SECONDS, HEAP_MEGABYTES, MOST_BYTES] = [8, 512, 1.5e9];
+const [MOST_SECONDS, HEAP_MEGABYTES, MOST_BYTES] = [10, 768, 1.5e9];
 const [SEED, ACCEPTED, IS_OVER] = [0, 1, 2];
 
 interface Stretch {

@@ -32,6 +32,20 @@ const FORM: Grammar = {
   ],
 };
 
+/** Its texts are all scalars, so most get past the check of shapes. */
+const SCALAR_FORM: Grammar = {
+  atoms: words('u v c f f q x t h K n[0] w[1] 0 2'),
+  rules: [
+    ...words(
+      '#+# (#)*(#) #/(#) (#)^2 (#<#?#:#) sin(#) abs(#) extend(#) fallback(#,#) avg(#) wide(#) given(#,#)',
+    ),
+    ...words(
+      'sdiv(sgrad(#)) dot(n,grad(#)) norm(scurl(#)) det(grad(grad(#))) trace(strain((#)*w)) least([#,#])',
+    ),
+    'extend(f,[#,y,z])',
+  ],
+};
+
 const STRAYS = [
   ...words('( ) [ ] , ? : . e 1e 1e999 = ! " \\ $ @ _0 é 𝑥 \0 \n \ud800 __proto__ constructor this ** + -'),
   ' ',
@@ -84,7 +98,8 @@ export const formulas: Fuzzer = (random) => {
 
 export const forms: Fuzzer = (random) => {
   const measure = random.pick(words('ds ds ds dx df de dr dsdt'));
-  const text = textOf(random, FORM);
+  const grammar = random.pick([FORM, SCALAR_FORM]);
+  const text = textOf(random, grammar);
   const [type, functions, form] = random.pick([
     ['integrate', {}, `inner(${text}, ${text}) * ${measure}`],
     ['assemble.vector', { test: { v: '@g.space' } }, `inner(${text}, ${text}) * v * ${measure}`],
@@ -117,7 +132,7 @@ export const forms: Fuzzer = (random) => {
       shape: '@g.shape',
       ...functions,
       with: known,
-      let: chain(random, FORM, 'q'),
+      let: chain(random, grammar, 'q'),
       form,
     },
   };
