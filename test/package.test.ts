@@ -1,7 +1,9 @@
 /** The package as a user gets it: installed outside the checkout. */
 import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { startRedis, stopAll } from './fixtures/processes.js';
+import { startWorker } from './fixtures/queue.js';
 import { execute, folderWith, ROOT } from './fixtures/workspace.js';
 
 function succeed(command: string, args: readonly string[], cwd: string): string {
@@ -45,8 +47,17 @@ function expectWorking(project: string): void {
   );
 }
 
-test('installed from a git URL, the command and the import work', { tags: ['long'] }, () => {
-  expectWorking(install(`git+file://${freshRepository()}`));
+async function expectQueueWorking(project: string): Promise<void> {
+  onTestFinished(stopAll);
+  const { url } = await startRedis(folderWith());
+  await startWorker(url, {}, join(project, 'node_modules/.bin/tracefem'));
+  expect(succeed('npx', ['--no', 'tracefem', 'run', 'examples/torus', '--queue', url], project)).toMatch(/1 of 1 expectation met/);
+}
+
+test('installed from a git URL, the command, the import and the queue work', { tags: ['long'] }, async () => {
+  const project = install(`git+file://${freshRepository()}`);
+  expectWorking(project);
+  await expectQueueWorking(project);
 });
 
 describe('installed from npm pack', () => {
@@ -69,6 +80,8 @@ describe('installed from npm pack', () => {
   }
 
   test('the command and the import work', () => expectWorking(project));
+
+  test('the queue works', { tags: ['long'] }, () => expectQueueWorking(project));
 
   test('wiring a mesh into a matrix port does not compile', () => {
     const program = `import { pipeline, type Edge } from 'tracefem';

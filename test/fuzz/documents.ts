@@ -76,13 +76,15 @@ const KEYS = [
     ' ',
   ),
 ];
+const NUMBERS = [0, -1, 0.5, 1, 7, 1e6, 2 ** 32, 1e308, 1e-320];
+const OTHERS = [null, true, false, [], {}, [[]], [null], { file: '.' }, { files: [] }, [{ $ref: '#' }]];
 const VALUES: readonly unknown[] = [
   ...ODD_NAMES,
   ...'$ $$ @ @@ @. @state @state.pass @state.x $cells $define @a.b.c # #/ standard/ standard/cells loop pipeline surface ( / t'.split(
     ' ',
   ),
-  ...[0, -1, 0.5, 1, 7, 1e6, 2 ** 32, 1e308, 1e-320],
-  ...[null, true, false, [], {}, [[]], [null], { file: '.' }, { files: [] }, [{ $ref: '#' }]],
+  ...NUMBERS,
+  ...OTHERS,
 ];
 
 type Slot = readonly [holder: Record<string, unknown>, key: string];

@@ -19,6 +19,13 @@ async function refusal(url: string, env = {}): Promise<string> {
   return caller.stderr;
 }
 
+test('a run without a queue does not load its packages', () => {
+  const listing = "process.on('exit', () => console.error(Object.keys(require.cache).join()));";
+  const { status, stderr } = tracefem(['run', ...STUDY], folderWith({ 'list.cjs': listing }), { NODE_OPTIONS: '-r ./list.cjs' });
+  expect([status, stderr]).toEqual([0, expect.stringContaining('validators')]);
+  expect(stderr).not.toMatch(/bullmq|ioredis/);
+});
+
 test('the parts of a URL', () => {
   expect(addressOf('rediss://me:a%2Fb@c@queue.invalid:7/3', PLACE)).toEqual({
     name: 'rediss://queue.invalid:7/3',
