@@ -51,7 +51,9 @@ async function expectQueueWorking(project: string): Promise<void> {
   onTestFinished(stopAll);
   const { url } = await startRedis(folderWith());
   await startWorker(url, {}, join(project, 'node_modules/.bin/tracefem'));
-  expect(succeed('npx', ['--no', 'tracefem', 'run', 'examples/torus', '--queue', url], project)).toMatch(/1 of 1 expectation met/);
+  expect(succeed('npx', ['--no', 'tracefem', 'run', 'examples/torus', '--queue', url], project)).toMatch(
+    /1 of 1 expectation met/,
+  );
 }
 
 test('installed from a git URL, the command, the import and the queue work', { tags: ['long'] }, async () => {

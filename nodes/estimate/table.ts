@@ -69,10 +69,19 @@ export const courseNode = builtin('table.course', {
     requireColumns(table, { x, y });
     const [xs, ys] = [x, y].map((name) => table.map((row) => Number(row[name])));
     if (!ys.every(Number.isFinite)) throw new SettingError(['y'], `the column "${y}" must hold numbers.`);
-    if (ys.length < 2) return { norm: null, laterNorm: null, greatest: null, change: null, rise: null };
+    if (ys.length < 2)
+      return {
+        first: ys.at(0) ?? null,
+        norm: null,
+        laterNorm: null,
+        greatest: null,
+        change: null,
+        rise: null,
+      };
     const later = ys.slice(1);
     const most = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b));
     return {
+      first: ys[0],
       norm: Math.sqrt(
         later.reduce((sum, value, i) => sum + ((xs[i + 1] - xs[i]) * (value ** 2 + ys[i] ** 2)) / 2, 0),
       ),

@@ -7,8 +7,8 @@ import { Running, startRedis, stopAll } from '../fixtures/processes.js';
 import { flagsOf, median, printTable } from './measure.js';
 
 const STUDIES = [
-  { count: 24, cells: 48, degree: 3 },
-  { count: 1000, cells: 8, degree: 1 },
+  { count: 24, cells: 48, degree: 3, mostRepeats: Infinity },
+  { count: 1000, cells: 8, degree: 1, mostRepeats: 1 },
 ];
 
 const tracefem = (...args: string[]): Running =>
@@ -40,12 +40,12 @@ async function measure(study: readonly string[], count: number): Promise<Timing>
 
 export async function queue(repeats: number): Promise<void> {
   const table: (string | number)[][] = [];
-  for (const { count, cells, degree } of STUDIES) {
+  for (const { count, cells, degree, mostRepeats } of STUDIES) {
     const spheres = Array.from({ length: count }, (_, i) => `x^2 + y^2 + z^2 - ${1 + i / count}`);
     const params = { exact: 'x*y', box: 1.6, cells, degree };
     const study = ['laplace-beltrami', ...flagsOf(params), '--over', `levelset=${spheres.join()}`];
     const runs: Timing[][] = [[], [], []];
-    for (let repeat = 0; repeat < repeats; repeat++)
+    for (let repeat = 0; repeat < Math.min(repeats, mostRepeats); repeat++)
       for (const [workers, timings] of runs.entries()) timings.push(await measure(study, workers));
     const [local, one, two] = runs.map(median);
     const same = Math.min(

@@ -21,7 +21,9 @@ async function refusal(url: string, env = {}): Promise<string> {
 
 test('a run without a queue does not load its packages', () => {
   const listing = "process.on('exit', () => console.error(Object.keys(require.cache).join()));";
-  const { status, stderr } = tracefem(['run', ...STUDY], folderWith({ 'list.cjs': listing }), { NODE_OPTIONS: '-r ./list.cjs' });
+  const { status, stderr } = tracefem(['run', ...STUDY], folderWith({ 'list.cjs': listing }), {
+    NODE_OPTIONS: '-r ./list.cjs',
+  });
   expect([status, stderr]).toEqual([0, expect.stringContaining('validators')]);
   expect(stderr).not.toMatch(/bullmq|ioredis/);
 });
