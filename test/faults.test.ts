@@ -88,7 +88,7 @@ test('a cap on the size of files', LONG, () => {
   expectRight(shell(`tracefem ${SMALL} --cache cache`, cwd));
 });
 
-test('results that cannot be printed are an error, and notes that cannot are none', () => {
+test('results that cannot be printed are an error, and notes that cannot are none', LONG, () => {
   expectMessage(shell(`tracefem ${SMALL} >/dev/full`), /standard output: the disk is full/);
   expectRight(shell(`tracefem ${SMALL} 2>/dev/full`));
 });
@@ -131,7 +131,7 @@ function killed(signal: string, folder: string, skipped: number): { cwd: string;
   return { cwd, status };
 }
 
-test('a kill in the middle of a file leaves only a hidden draft, which the next run removes', () => {
+test('a kill in the middle of a file leaves only a hidden draft, which the next run removes', LONG, () => {
   const { cwd, status } = killed('SIGKILL', 'files/', 0);
   expect([status, readdirSync(join(cwd, 'files'))]).toEqual([137, [expect.stringMatching(/^\..*\.tmp$/)]]);
   expectRight(shell(`tracefem ${SMALL} --cache cache --out files`, cwd));

@@ -35,7 +35,9 @@ const CAUSES: readonly (readonly [RegExp, string])[] = [
 /** What went wrong with Redis, in plain words and without the password. */
 export function troubleOf(error: unknown, { options: { password } }: Address): string {
   const text = `${(error as NodeJS.ErrnoException).code} ${messageOf(error)}`;
-  const known = CAUSES.find(([pattern]) => pattern.test(text));
+  // After a wrong password, the refusal of the next command may be heard of first.
+  const heard = password === undefined ? text : text.replace('NOAUTH', 'WRONGPASS');
+  const known = CAUSES.find(([pattern]) => pattern.test(heard));
   if (known) return known[1];
   // A server that does not know a command repeats its arguments.
   const message = messageOf(error).replace(/, with args.*|\.$/s, '');

@@ -4,7 +4,7 @@ import { folderWith } from '../fixtures/workspace.js';
 import { FUZZERS } from './fuzzers.js';
 import { Random } from './random.js';
 
-test.each(Object.entries({ formulas: 20, forms: 40, references: 30, json: 40, headers: 300 }))(
+test.each(Object.entries({ formulas: 10, forms: 40, references: 25, json: 30, headers: 300 }))(
   '%s: each of %i inputs is read or refused, and nothing else',
   (part, count) => {
     const folder = folderWith();

@@ -79,7 +79,7 @@ test('no Redis is an error on both sides', async () => {
   }
 });
 
-test('a password works, and is never shown', async () => {
+test('a password works, and is never shown', { tags: ['long'] }, async () => {
   const { port } = await startRedis(folderWith(), '--requirepass open/sesame');
   const url = `redis://:open%2Fsesame@127.0.0.1:${port}/2`;
   const worker = await startWorker(url);

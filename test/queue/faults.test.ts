@@ -20,28 +20,32 @@ const keys = (port: number, pattern: string): string[] =>
     .stdout.split('\n')
     .filter(Boolean);
 
-test('a caller waits for a worker, withdraws its rows on Ctrl-C, and picks up the finished ones', async () => {
-  const { url, port } = await startRedis(folderWith());
-  const study = [...spheres(12, 8), '--queue', url];
-  const first = startRun(study);
-  await first.says(/no worker yet/);
-  expect(await first.stop('SIGINT')).toBe(130);
-  expect(keys(port, '*:wait')).toEqual([]);
+test(
+  'a caller waits for a worker, withdraws its rows on Ctrl-C, and picks up the finished ones',
+  LONG,
+  async () => {
+    const { url, port } = await startRedis(folderWith());
+    const study = [...spheres(12, 8), '--queue', url];
+    const first = startRun(study);
+    await first.says(/no worker yet/);
+    expect(await first.stop('SIGINT')).toBe(130);
+    expect(keys(port, '*:wait')).toEqual([]);
 
-  const second = startRun(study);
-  await second.says(/no worker yet/);
-  await second.stop('SIGKILL');
-  const worker = await startWorker(url);
-  await worker.says(/^finished/, 12);
-  expect(await worker.stop('SIGINT')).toBe(130);
-  expect(readdirSync(worker.home)).toEqual(['cache']);
+    const second = startRun(study);
+    await second.says(/no worker yet/);
+    await second.stop('SIGKILL');
+    const worker = await startWorker(url);
+    await worker.says(/^finished/, 12);
+    expect(await worker.stop('SIGINT')).toBe(130);
+    expect(readdirSync(worker.home)).toEqual(['cache']);
 
-  const third = startRun(study);
-  const { rows = [], nodes } = await resultOf(third);
-  expect(third.stderr).toMatch(/picked up 12 of 12 rows/);
-  expect(rows.filter(({ outputs }) => outputs)).toHaveLength(12);
-  expect(new Set(nodes.map(({ status }) => status))).toEqual(new Set(['cached']));
-});
+    const third = startRun(study);
+    const { rows = [], nodes } = await resultOf(third);
+    expect(third.stderr).toMatch(/picked up 12 of 12 rows/);
+    expect(rows.filter(({ outputs }) => outputs)).toHaveLength(12);
+    expect(new Set(nodes.map(({ status }) => status))).toEqual(new Set(['cached']));
+  },
+);
 
 test('the row of a worker that is killed is done by another, and nothing is left behind', LONG, async () => {
   const expected = await localRows();

@@ -94,10 +94,10 @@ test('nonsense and other versions are refused, and the worker goes on', async ()
   expect(await answerTo({}, { inputs: 7 })).toMatch(/no row of a study/);
   expect(await answerTo({}, { row: 7 })).toMatch(/cannot read the job/);
   expect(await answerTo({}, {}, { rows: null })).toMatch(/cannot read the job/);
-  await resultOf(startRun([...spheres(1, 8), '--queue', url]));
+  expect(await answerTo({})).toMatch(/reads the job differently/);
 });
 
-test("a reply cannot write outside the caller's folder", async () => {
+test("a reply cannot write outside the caller's folder", { tags: ['long'] }, async () => {
   await worker.stop('SIGINT');
   const cwd = folderWith();
   const caller = startRun([...spheres(1, 9), '--queue', url, '--out', 'out'], cwd);

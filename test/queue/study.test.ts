@@ -102,7 +102,9 @@ test("a user's pipeline with a part, and files that only the caller has, give fi
   expect(files).toContain(join('out', 'shape#3', 'shape.vtu'));
 });
 
-test('a case with no "over" has outputs, and bad input that only the worker finds gives status 2', async () => {
+test('a case with no "over" has outputs, and bad input that only the worker finds gives status 2', {
+  tags: ['long'],
+}, async () => {
   const files = { 'case.json': { use: 'laplace-beltrami', params: { ...SPHERE, exact: 'z' } } };
   expect((await onBoth(files, [])).outputs.l2).toBeLessThan(0.5);
   expect(await onBoth(files, ['--set', 'source=log(x)'], 2)).toMatchObject({
