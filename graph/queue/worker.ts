@@ -198,9 +198,11 @@ export async function work(options: WorkerOptions): Promise<void> {
   });
   let lastTrouble = '';
   worker.on('error', (error) => {
-    const trouble = troubleOf(error, address);
+    const trouble = /\block\b/i.test(error.message)
+      ? 'this worker was out of reach for a while, so another may compute its row too.'
+      : `Redis: ${troubleOf(error, address)}.`;
     // A lost connection is reported once, by `connect`.
-    if (trouble !== lastTrouble && !('syscall' in error) && !signal.aborted) say(`Redis: ${trouble}.`);
+    if (trouble !== lastTrouble && !('syscall' in error) && !signal.aborted) say(trouble);
     lastTrouble = trouble;
   });
   say(

@@ -148,6 +148,19 @@ test('a row whose process dies each time fails alone, and the worker goes on', L
   ]);
 });
 
+test('a row on which five workers die fails alone', LONG, async () => {
+  const { url } = await startRedis(folderWith());
+  const caller = startRun([...spheres(1, 40), '--over', 'degree=5,1', '--queue', url]);
+  for (let death = 0; death < 5; death++) {
+    const worker = await startWorker(url);
+    await worker.says(/^started.*degree = 5/);
+    await worker.stop('SIGKILL');
+  }
+  await startWorker(url);
+  const { rows = [] } = await resultOf(caller, 1);
+  expect(rows.map(({ error }) => error)).toEqual([expect.stringMatching(/5 workers died/), undefined]);
+});
+
 test('a worker of another version refuses, and does not disturb one of the same', LONG, async () => {
   const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as object;
   const copy = folderWith({ 'package.json': { ...manifest, version: '99.0.0' } });
