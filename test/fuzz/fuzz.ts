@@ -5,6 +5,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { FUZZERS } from './fuzzers.js';
@@ -19,8 +20,10 @@ interface Stretch {
   readonly state: Int32Array;
 }
 
-function tryAll({ part, folder, state }: Stretch): void {
+async function tryAll({ part, folder, state }: Stretch): Promise<void> {
   for (; Atomics.load(state, IS_OVER) === 0; state[SEED]++) {
+    // zlib frees a stream that has failed only when the event loop turns.
+    await setImmediate();
     try {
       state[ACCEPTED] += Number(FUZZERS[part](new Random(state[SEED]), folder).run());
     } catch (error) {
@@ -111,4 +114,4 @@ async function main(): Promise<void> {
 }
 
 if (isMainThread) await main();
-else tryAll(workerData as Stretch);
+else await tryAll(workerData as Stretch);
