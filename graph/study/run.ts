@@ -114,7 +114,7 @@ class StudyRun {
       .filter(
         ([name, port]) =>
           port.schema.converges === true ||
-          expectations.some(({ of, output }) => of === 'order' && output === name),
+          expectations.some((expected) => expected.of === 'order' && expected.output === name),
       )
       .map(([name]): [string, number] => [
         name,
