@@ -1,9 +1,11 @@
 /** Calls one node, and turns what goes wrong into the right kind of error. */
 import { arraysIn } from './cache/values.js';
-import { Failure, messageOf, SettingError } from './errors.js';
+import { Failure, machineFault, messageOf, SettingError } from './errors.js';
 import { fillPorts, type Graph, type GraphNode, Port } from './graph.js';
 import { isRecord, mapValues } from './json.js';
 import { blame } from './load/blame.js';
+import { hasChanged } from './load/data-file.js';
+import { shortPath } from './load/documents.js';
 import { Problems } from './load/problems.js';
 import type { NodeContext, Values } from './node.js';
 import { isLazy } from './schema.js';
@@ -65,6 +67,10 @@ export async function compute(
   try {
     const outputs = await node.type.compute(settings(), context);
     checkOutputs(node, outputs);
+    // Its result would be stored under the key of the old content.
+    const changed = node.reads.find(hasChanged);
+    if (changed)
+      throw new Failure(`${JSON.stringify(shortPath(changed.path))} changed during the run. Run it again.`);
     return outputs;
   } catch (error) {
     context.signal.throwIfAborted();
@@ -74,8 +80,8 @@ export async function compute(
       throw problems.toError();
     }
     const subject = `node "${node.id}" (${node.type.type})`;
-    if (error instanceof RangeError && /allocat/i.test(error.message))
-      throw new Failure(`${subject} ran out of memory. Lower "cells".`);
+    const fault = machineFault(error, subject);
+    if (fault) throw fault;
     // A cause marks a fault in the node's code, whose stack trace is worth showing.
     throw new Failure(
       `${subject} failed: ${messageOf(error)}`,
