@@ -6,6 +6,7 @@ import { distance } from './distance.js';
 import { engine } from './engine.js';
 import { files } from './files.js';
 import { flow } from './flow.js';
+import { hybrid } from './hybrid.js';
 import { kernels } from './kernels.js';
 import { methods } from './methods.js';
 import { queue } from './queue.js';
@@ -25,6 +26,7 @@ const PARTS: Readonly<Record<string, (repeats: number) => void | Promise<void>>>
   time,
   vortices,
   flow,
+  hybrid,
   files,
   engine,
   queue,
