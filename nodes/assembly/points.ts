@@ -92,6 +92,11 @@ export async function explainingGaps<T>(context: Context, assembly: () => Promis
         );
         if (bad === undefined) continue;
         const what = Number.isNaN(bad) ? 'not a number' : 'infinite';
+        if (isPiecewise(value))
+          throw new SettingError(
+            ['with', name],
+            `a velocity on the rim is ${what} near ${near}. Check "boundary" and "dirichlet".`,
+          );
         throw new SettingError(
           ['with', name],
           `${formulas.some(isFile) ? 'the image does not reach the surface' : `the formula is ${what}`} near ${near}. It needs a value on the whole surface.`,

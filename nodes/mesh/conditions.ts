@@ -20,7 +20,7 @@ function requireNames(given: readonly string[], names: readonly string[]): void 
     names.length === 0
       ? `${lack}. The surface is closed, so it takes no conditions.`
       : {
-          message: `${lack}. It has ${names.slice(0, 20).map(quote).join(', ')}.`,
+          message: `${lack}.`,
           unknown: { name, known: names },
         },
   );

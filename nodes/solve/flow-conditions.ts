@@ -65,7 +65,7 @@ export async function warnOfTorque(
   );
   if (share > 0)
     context.warn(
-      `the surface can rotate in itself, and with no friction nothing resists that. The part of the force along its rotations, ${Number((100 * share).toPrecision(2))}% of it, was removed. To keep it, give a "friction".`,
+      `the surface can rotate in itself, and with no friction nothing resists that. The part of the force along its rotations, ${Number((100 * Math.min(1, share)).toPrecision(2))}% of it, was removed. To keep it, give a "friction".`,
     );
 }
 

@@ -37,6 +37,11 @@ const PRODUCTS = [
   (a: string, b: string) => `dot(${a}, n - extend(n))*dot(${b}, n - extend(n))`,
 ];
 
+/** On a rim, the parts of two motions that its conditions forbid. They count like normal parts. */
+const FORBIDDEN = PAIRS.map(
+  ([a, b]) => `size*(across*dot(${a}, m)*dot(${b}, m) + along*dot(${a}, tau)*dot(${b}, tau))`,
+);
+
 /** The normal share of a motion: up to rounding, up to which it always counts as tangential, and up to which it may. */
 const [EXACT, SLIGHT, MOST] = [1e-5, 3e-3, 3e-2];
 
@@ -46,15 +51,21 @@ async function integralsOf(
   context: Context,
   { labels, count }: Components,
   integrands: readonly string[],
+  measure: 'ds' | 'dr' = 'ds',
 ): Promise<Float64Array[]> {
   const reader = new FormReader(context);
-  const weighted = integrands.map((integrand) => reader.read(`${integrand} * ds`).get('ds') ?? ZERO);
-  const { results } = await integrateItems(team, reader, 'ds', weighted, { ds: 2 });
+  const weighted = integrands.map(
+    (integrand) => reader.read(`${integrand} * ${measure}`).get(measure) ?? ZERO,
+  );
+  const { results, facets } = await integrateItems(team, reader, measure, weighted, { ds: 2, dr: 3 });
   const { length } = integrands;
   const sums = Array.from({ length: count }, () => new Float64Array(length));
-  labels.forEach((label, cell) =>
-    addMultiple(sums[label], 1, results.subarray(cell * length, (cell + 1) * length)),
-  );
+  for (let item = 0; item * length < results.length; item++)
+    addMultiple(
+      sums[labels[facets ? facets.cells[2 * item] : item]],
+      1,
+      results.subarray(item * length, (item + 1) * length),
+    );
   return sums;
 }
 
@@ -127,7 +138,7 @@ function warnOfNearness(shares: readonly number[], warn: NodeContext['warn']): v
 
 export const rotationsNode = builtin('surface.rotations', {
   takesAnySpace: true,
-  async compute({ on, shape, space, friction }, context) {
+  async compute({ on, shape, space, friction, across, along }, context) {
     requireMesh(on.mesh, space.mesh, ['space']);
     if (!holdsVectors(space)) throw new SettingError(['space'], 'its functions must be vectors of 3.');
     const none = { rotations: { space, weights: [] }, count: 0 };
@@ -138,22 +149,28 @@ export const rotationsNode = builtin('surface.rotations', {
       'abs(extend(friction))',
     ]);
     const isFree = frictions.map(([total]) => total === 0);
-    for (const cell of (await rimCells(context, on)).cells) isFree[components.labels[cell]] = false;
+    const conditions = across && along && { across, along };
+    if (!conditions)
+      for (const cell of (await rimCells(context, on)).cells) isFree[components.labels[cell]] = false;
     if (!isFree.includes(true)) return none;
 
     const { low, high } = on.mesh.box;
     const centred = {
       ...given,
       with: {
+        ...conditions,
         centre: low.map((end, axis) => (end + high[axis]) / 2),
         size: Math.max(...sidesOf(on.mesh.box)),
       },
       let: { Y: '(extend(X) - centre)/size' },
     };
     const integrands = PRODUCTS.flatMap((product) => PAIRS.map(([a, b]) => product(a, b)));
+    const onRim = conditions && (await integralsOf(context, centred, components, FORBIDDEN, 'dr'));
     const motions = [];
-    for (const [i, integrals] of (await integralsOf(context, centred, components, integrands)).entries())
+    for (const [i, integrals] of (await integralsOf(context, centred, components, integrands)).entries()) {
+      if (onRim) addMultiple(integrals.subarray(PAIRS.length, 2 * PAIRS.length), 1, onRim[i]);
       motions.push(isFree[i] ? await tangentialMotions(context, integrals) : []);
+    }
     const all = motions.flat();
     warnOfNearness(
       all.map(({ share }) => share),

@@ -1,5 +1,5 @@
 /** The values of a field at the points of the discrete surface that are nearest to given ones. */
-import { Failure } from '../../graph/errors.js';
+import { Failure, SettingError } from '../../graph/errors.js';
 import { POSITION } from '../../numerics/formula/formula.js';
 import type { Vector } from '../../numerics/formula/tensor.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
@@ -11,10 +11,12 @@ import { type Geometry, isImplicit } from '../geometry/geometry.js';
 import { emptySites, type Sites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { planBatch } from '../space/batch-plan.js';
+import { traitsOf } from '../space/family.js';
 import { type Field, isList } from '../space/space.js';
 import { ImplicitLocator } from './locate-implicit.js';
 import { MappedLocator } from './locate-mapped.js';
 import { CellTree, type Point } from './nearest.js';
+import { meansOf, sharingOf } from './sharing.js';
 
 type Search = (probe: Point) => { readonly cell: number; readonly xi: Point } | undefined;
 
@@ -89,7 +91,11 @@ export const probeNode = builtin('probe', {
     const columns: (number | number[])[][] = [];
     for (const each of fields) {
       const chart = new Chart(on);
-      const rows = await rowsAt(context, chart, sites, chart.field(each));
+      if (traitsOf(each.space).isOnEdges)
+        throw new SettingError(['field'], 'it lives on the edges, so it has no value at a point.');
+      const sharing = each.space.family && sharingOf(on.mesh, sites);
+      const all = await rowsAt(context, chart, sharing?.sites ?? sites, chart.field(each));
+      const rows = sharing ? meansOf(sharing, all) : all;
       columns.push(rows.map((row) => (isList(each.space) ? row : row[0])));
     }
     const [first, second] = columns[0];

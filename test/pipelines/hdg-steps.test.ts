@@ -107,17 +107,55 @@ test('a fold does not change the pressure behind an obstacle', async () => {
     const { history } = (await run(PIPELINE, { ...ALONE, params: { ...params, map, taps } })).outputs;
     return (history as Rows).map(({ pressureDrop }) => pressureDrop);
   };
-  const places = [0.1, 0.31];
+  // The second is a vertex on the disc, where the pressure has several values.
+  const places = [0.1, 0.28];
   const flat = await dropsWith(
     ['X', 'Y', 0],
-    places.map((x) => [x, 0.21, 0]),
+    places.map((x) => [x, 0.19, 0]),
   );
   const folded = await dropsWith(
     ['0.6*X', 'Y', '0.8*min(X, 1 - X)'],
-    places.map((x) => [0.6 * x, 0.21, 0.8 * x]),
+    places.map((x) => [0.6 * x, 0.19, 0.8 * x]),
   );
   expect(flat[6]).toBeGreaterThan(flat[0]);
   flat.forEach((drop, i) => expectNear(folded[i], drop, 1e-8));
+});
+
+test('the four vortices of a shear layer become two', { tags: ['long'], timeout: 1_200_000 }, async () => {
+  const probes = Array.from({ length: 32 }, (_, i) => [
+    Math.cos(((i + 0.3) * Math.PI) / 16),
+    Math.sin(((i + 0.3) * Math.PI) / 16),
+    0,
+  ]);
+  const params = {
+    domain: {
+      rectangle: [
+        [0, -0.5],
+        [1, 0.5],
+      ],
+      size: '0.035 + abs(Y)/4',
+    },
+    map: ['cos(2*pi*X)/(2*pi)', 'sin(2*pi*X)/(2*pi)', 'Y'],
+    boundary: { top: 'free-slip', bottom: 'free-slip' },
+    define: { G: '1e-3*exp(-(28*Y)^2)' },
+    initial: [
+      'tanh(56*Y) + 2*28^2*Y*G*(cos(8*pi*X) + cos(20*pi*X))',
+      '-pi*G*(8*sin(8*pi*X) + 20*sin(20*pi*X))',
+    ],
+    viscosity: 1 / 28_000,
+    degree: 4,
+    cells: 10,
+    probes,
+  };
+  // Along the middle of the layer, the velocity across it changes its sign twice for each vortex.
+  const vorticesAt = async (time: number): Promise<number> => {
+    const { values } = (
+      await run(PIPELINE, { ...ALONE, params: { ...params, end: time / 28, steps: 20 * time } })
+    ).outputs;
+    const signs = (values as number[][]).map(([, , across]) => across > 0);
+    return signs.filter((sign, i) => sign !== signs.at(i - 1)).length / 2;
+  };
+  expect([await vorticesAt(15), await vorticesAt(60)]).toEqual([4, 2]);
 });
 
 test('steps that are too long get a warning first, and end the run once it blows up', async () => {

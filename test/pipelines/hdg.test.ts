@@ -160,9 +160,37 @@ test.each(SCHEMES)(
   },
 );
 
-test('an inflow with no way out gets a warning', async () => {
-  expect(await warningsOf('stokes-hdg', { ...CARDS, boundary: { left: [1, 0] } })).toMatch(
-    /less the flux through the rim/,
+test.each([
+  [
+    { boundary: { left: ['4*Y*(1 - Y)', 0], right: ['4.1*Y*(1 - Y)', 0] } },
+    /what flows in through the rim is not what flows out/,
+  ],
+  [{ boundary: { right: 'outflow' }, exact: ['Y*(1 - Y)', 0] }, /"exact" has a traction/],
+])('data that do not suit the rim get the warning of case %#', async (params, message) => {
+  expect(await warningsOf('stokes-hdg', { ...CARDS, ...params })).toMatch(message);
+});
+
+test('a cylinder that slips at its rims has no part along its free rotation', async () => {
+  const params = {
+    domain: {
+      rectangle: [
+        [0, 0],
+        [2, 1],
+      ],
+    },
+    map: ['cos(pi*X)/pi', 'sin(pi*X)/pi', 'Y'],
+    boundary: { top: 'free-slip', bottom: 'free-slip' },
+    cells: 8,
+    degree: 3,
+    friction: 0,
+    force: ['cos(pi*Y)', 0],
+  };
+  const { rotations, energy } = await solve('stokes-hdg', params);
+  expect(rotations).toBe(1);
+  // The flow is 2·cos(πY)/π² around the axis.
+  expectWithin(energy, 2 / Math.PI ** 4, 1e-3);
+  expect(await warningsOf('stokes-hdg', { ...params, force: [1, 0] })).toMatch(
+    /part of the force along its rotations/,
   );
 });
 
