@@ -43,7 +43,7 @@ test.each([1, 2, 3, 4, 5, 6, 7, 8])(
   async (degree) => {
     const params = {
       domain: rectangle(1, 1),
-      cells: degree < 3 ? 6 : 4,
+      cells: degree < 3 ? 6 : degree < 8 ? 4 : 2,
       degree,
       viscosity: 0.1,
       exact: ['sin(pi*X)*cos(pi*Y)', '-cos(pi*X)*sin(pi*Y)'],

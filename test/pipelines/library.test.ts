@@ -13,7 +13,7 @@ const SHORTENED: Readonly<Record<string, readonly string[]>> = {
   'examples/phases': ['--set', 'steps=3', '--set', 'end=0.006'],
   'examples/source-and-sink': ['--set', 'steps=1', '--set', 'end=0.2'],
   'examples/kelvin-helmholtz': ['--set', 'steps=1', '--set', 'end=0.0625', '--set', 'cells=12'],
-  'examples/vortices': ['--set', 'steps=1', '--set', 'end=0.005'],
+  'examples/vortices': ['--set', 'steps=1', '--set', 'end=0.01'],
   'examples/drops': ['--set', 'steps=3', '--set', 'end=0.075'],
 };
 
