@@ -97,7 +97,7 @@ describe('installed from npm pack', () => {
     );
   });
 
-  const pages = ['README.md', 'docs/api.md', 'docs/nodes.md', 'docs/loops.md'];
+  const pages = ['README.md', 'docs/api.md', 'docs/nodes.md', 'docs/loops.md', 'docs/tutorial.md'];
   const programs = pages.flatMap((page) =>
     Array.from(
       readFileSync(join(ROOT, page), 'utf8').matchAll(/```ts\n([^`]*)```\n\n```text\n([^`]*)```/g),

@@ -6,13 +6,8 @@ import { matrixSum } from '../../numerics/sparse/sum.js';
 import { addMultiple, normOf } from '../../numerics/vector.js';
 import { builtin } from '../builtin.js';
 import type { Field } from '../space/space.js';
-import { type Layout, type Matrix, sameSpaces, unknownsOf, type Vector } from './layout.js';
+import { type Layout, type Matrix, requireSpaces, unknownsOf, type Vector } from './layout.js';
 import type { Team } from '../../numerics/parallel/team.js';
-
-function requireSpaces(wanted: Layout, given: Layout, path: readonly string[]): void {
-  if (!sameSpaces(wanted, given))
-    throw new SettingError(path, 'its spaces are not those of the other terms.');
-}
 
 /** A + factor·B */
 export async function addMatrices(team: Team, a: Matrix, factor: number, b: Matrix): Promise<Matrix> {

@@ -1,4 +1,5 @@
 /** Assembled matrices and vectors, and the order of their unknowns. */
+import { SettingError } from '../../graph/errors.js';
 import { sharedInt32 } from '../../numerics/parallel/shared.js';
 import type { IndexLists, SparseMatrix } from '../../numerics/sparse/matrix.js';
 import { cellCountOf, sameMesh } from '../mesh/mesh.js';
@@ -37,6 +38,16 @@ export function sameSpaces(a: Layout, b: Layout): boolean {
     space.family === other.family &&
     sameMesh(space.mesh, other.mesh);
   return these.length === those.length && these.every((space, i) => same(space, those[i]));
+}
+
+/** Refuses the input at `path` unless it has the spaces of `others`, as the message calls them. */
+export function requireSpaces(
+  wanted: Layout,
+  given: Layout,
+  path: readonly string[],
+  others = 'the other terms',
+): void {
+  if (!sameSpaces(wanted, given)) throw new SettingError(path, `its spaces are not those of ${others}.`);
 }
 
 /** The number of unknowns of one cell. */

@@ -11,7 +11,7 @@ import { bindOperator, residualOf } from '../../numerics/sparse/operator.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
 import { placesIn, pointsOfRows, submatrix, unknownsWhere } from '../../numerics/sparse/submatrix.js';
 import { largest } from '../../numerics/vector.js';
-import { type Layout, type Matrix, sameSpaces } from '../assembly/layout.js';
+import { type Layout, type Matrix, requireSpaces } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
 import { pointsOf } from './factors.js';
 
@@ -73,18 +73,13 @@ async function uncoupled(
   return { ...matrix, blocks };
 }
 
-function requireSpaces(wanted: Layout, given: Layout, setting: string): void {
-  if (!sameSpaces(wanted, given))
-    throw new SettingError([setting], 'its spaces are not the test spaces of the matrix. Use the same ones.');
-}
-
 export const fixMatrixNode = builtin('matrix.fix', {
   takesAnySpace: true,
   check: ({ matrix }) => ({ matrix }),
   async compute({ matrix, equations }, context) {
     const { test, entries } = matrix;
-    requireSpaces(test, matrix.trial, 'matrix');
-    requireSpaces(test, equations.test, 'equations');
+    requireSpaces(test, matrix.trial, ['matrix'], "the matrix's test functions");
+    requireSpaces(test, equations.test, ['equations'], "the matrix's test functions");
     if (!equations.isSymmetric) throw new SettingError(['equations'], 'it must be symmetric.');
     const weights = (await summariseRows(context, equations.entries)).diagonal;
     const least = NEGLIGIBLE * largest(weights);
@@ -120,8 +115,8 @@ export const fixMatrixNode = builtin('matrix.fix', {
 export const fixVectorNode = builtin('vector.fix', {
   takesAnySpace: true,
   async compute({ load, fixed: { test, held }, data }, context) {
-    requireSpaces(test, load.test, 'load');
-    requireSpaces(test, data.test, 'data');
+    requireSpaces(test, load.test, ['load'], "the matrix's test functions");
+    requireSpaces(test, data.test, ['data'], "the matrix's test functions");
     if (held === null) return { vector: load };
     const { unknowns, factor, columns, diagonal } = held;
     const x = await solveFactored(

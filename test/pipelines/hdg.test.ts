@@ -32,7 +32,7 @@ async function ordersOf(target: string, params: object, first = 0): Promise<Numb
   return {
     ...fine,
     ...Object.fromEntries(names.map((name) => [name, orderOf(coarse[name], fine[name])])),
-  } as Numbers;
+  };
 }
 
 test.each([1, 2, 3, 4, 5, 6, 7, 8])('Stokes flow of degree %i has its orders', async (degree) => {
