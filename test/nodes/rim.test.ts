@@ -132,7 +132,7 @@ test("a user's tetrahedra have a rim where they end, which is not the box", asyn
 
 test.each([
   ['hr*ds', /"hr" has a meaning only in an integral over dr/],
-  ['m[0]*ds', /"m" has a meaning only in an integral over de or dr/],
+  ['m[0]*ds', /"m" has a meaning only in an integral over db or de or dr/],
   ['wide(x)*ds', /wide has a meaning only in an integral over dr/],
   ['jump(x)*dr', /needs two sides/],
 ])('the form %s is refused before anything runs', async (form, message) => {
