@@ -2,9 +2,9 @@
 import { median, printTable, runOurs } from './measure.js';
 
 const SPHERE = { levelset: 'sqrt(x^2 + y^2 + z^2) - 1', box: 1.5, degree: 4 };
-const FLOW = { ...SPHERE, cells: 30, viscosity: 1e-3, initial: ['-y - y*z', 'x + x*z + z', '-y'] };
+const FLOW = { ...SPHERE, cells: 33, viscosity: 1e-3, initial: ['-y - y*z', 'x + x*z + z', '-y'] };
 /** With these `cells`, it has about as many unknowns. */
-const STEADY = { ...SPHERE, cells: 27, reaction: 1, source: '3*z' };
+const STEADY = { ...SPHERE, cells: 31, reaction: 1, source: '3*z' };
 const [FEW, MANY] = [5, 105];
 
 export function hybrid(repeats: number): void {
