@@ -101,7 +101,7 @@ describe('adaptive runs with λ = 0.4', () => {
         ...start,
         stabilization,
         rho,
-        efficiency: true,
+        measureEfficiency: true,
         maxDofs: 40_000,
       });
       expectNear(slopeOf(history, 'h1', 1000), -0.5, 0.1);

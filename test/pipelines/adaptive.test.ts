@@ -53,7 +53,7 @@ describe("the paper's adaptive runs, with λ = 0.6", () => {
             ...PAPER,
             cells: 4,
             p,
-            efficiency: true,
+            measureEfficiency: true,
             maxDofs: 10_000,
           })
         ).history,

@@ -29,7 +29,7 @@ const layer = (reaction: number): object => ({
   reaction,
   exact: 'u',
   source: `2*eps^1.5*(1 + 3*eps + 2*z^2)*x*y*z/(pi*(eps + z^2)^2) + (6*eps*x*y + sqrt(x^2 + y^2)*(x^2 - y^2))*a + ${reaction}*u`,
-  region: 'abs(z) > 0.3',
+  errorRegion: 'abs(z) > 0.3',
 });
 
 test('away from a layer the errors have their orders, but not without stabilisation', async () => {
@@ -38,7 +38,7 @@ test('away from a layer the errors have their orders, but not without stabilisat
   const expected = {
     l2: [2.27e-2, 3.35e-3, 4.78e-4],
     h1: [0.335, 0.121, 4.65e-2],
-    maximum: [4.48e-2, 8.63e-3, 8.96e-4],
+    maxError: [4.48e-2, 8.63e-3, 8.96e-4],
   };
   for (const [name, errors] of Object.entries(expected))
     errors.forEach((error, level) => expectWithin(levels[level][name], error, 0.25));
@@ -53,9 +53,9 @@ test('away from a layer the errors have their orders, but not without stabilisat
 
 test('without a reaction the streamline derivative converges', async () => {
   const [coarse, middle, fine] = await refine('advection-diffusion', layer(0), [16, 32, 64]);
-  expectBetween(orderOf(middle.streamline, fine.streamline), 0.9, 1.6);
-  expect(middle.maximum).toBeLessThan(coarse.maximum);
-  expect(fine.maximum).toBeLessThan(middle.maximum);
+  expectBetween(orderOf(middle.streamlineL2, fine.streamlineL2), 0.9, 1.6);
+  expect(middle.maxError).toBeLessThan(coarse.maxError);
+  expect(fine.maxError).toBeLessThan(middle.maxError);
 });
 
 test.each([

@@ -137,7 +137,7 @@ test.each([1, 2, 3, 4, 5])('redistancing at degree %i has one order more', async
   ];
   const params = { ...SPHERE, levelset: '(r - 1)*exp(x)', exact: 'r - 1', box, lattice: 'kuhn', degree };
   const [coarse, fine] = await refine('redistance', params, [8, 16]);
-  expectNear(orderOf(coarse.maximum, fine.maximum), degree + 1, 0.5);
+  expectNear(orderOf(coarse.maxError, fine.maxError), degree + 1, 0.5);
 });
 
 test.each([
@@ -150,7 +150,7 @@ test.each([
     const { outputs, warnings } = await run('redistance', { params, cache: false });
     const found = outputs as Numbers;
     expect(found.dofs).toBe(24_688);
-    expectWithin(found.steps, steps, 0.2);
+    expectWithin(found.iterations, steps, 0.2);
     expectFactor(found.failures, failures, 2);
     expect(found.rejections).toBeGreaterThan(0);
     expect(warnings.join()).toContain(`for ${found.failures} of 24688 nodes`);

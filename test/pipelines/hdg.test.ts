@@ -12,7 +12,7 @@ import {
 } from '../fixtures/runs.js';
 import { foldAt, rectangle } from '../fixtures/sheets.js';
 
-const SCHEMES = ['hdiv-hdg', 'hdg', 'hdiv-dg', 'dg'];
+const ELEMENTS = ['hdiv-hdg', 'hdg', 'hdiv-dg', 'dg'];
 const SPHERE = { levelset: 'x^2 + y^2 + z^2 - 1', cells: 6 };
 const FOLDED = ['X/2', 'Y', 'sqrt(3/4)*min(X, 2 - X)'];
 const CARDS = { domain: { ...rectangle(2, 1), ...foldAt(1) }, cells: 4 };
@@ -59,8 +59,8 @@ test.each([1, 4, 8])('between walls, a flow of degree %i has no divergence', asy
   expect(divergenceNorm).toBeLessThan(1e-10);
 });
 
-test.each(SCHEMES.slice(1))('so has the scheme %s', async (scheme) => {
-  const orders = await ordersOf('stokes-hdg', { ...HALF_CYLINDER, scheme, cells: 6 });
+test.each(ELEMENTS.slice(1))('so have the elements %s', async (elements) => {
+  const orders = await ordersOf('stokes-hdg', { ...HALF_CYLINDER, elements, cells: 6 });
   expectNear(orders.l2, 3, 0.3);
   expectNear(orders.h1, 2, 0.3);
   expectNear(orders.pressureL2, 2, 0.3);
@@ -105,8 +105,8 @@ test('on flat triangles the velocity is tangential, and has one flux through eac
   expect(flat.divergenceNorm).toBeLessThan(1e-12);
 });
 
-test.each(SCHEMES)('a fold does not change the errors of %s', async (scheme) => {
-  const params = { ...CARDS, scheme, degree: 3, exact: ['sin(pi*X) + cos(pi*Y)', 'cos(pi*X) + sin(pi*Y)'] };
+test.each(ELEMENTS)('a fold does not change the errors of %s', async (elements) => {
+  const params = { ...CARDS, elements, degree: 3, exact: ['sin(pi*X) + cos(pi*Y)', 'cos(pi*X) + sin(pi*Y)'] };
   const [flat, folded] = [
     await solve('vector-laplace-fitted', params),
     await solve('vector-laplace-fitted', { ...params, map: FOLDED }),
@@ -122,20 +122,20 @@ test.each([
   ['hdg', 1032.2e3, 387.1e3],
   ['hdiv-dg', 451.6e3, 451.6e3],
   ['hdiv-hdg', 645.1e3, 387.1e3],
-])('%s has the published unknowns for each triangle', async (scheme, all, condensed) => {
+])('%s has the published unknowns for each triangle', async (elements, all, condensed) => {
   const { dofs, condensedDofs, triangles } = await solve('vector-laplace-fitted', {
     ...SPHERE,
     cells: 3,
     degree: 3,
-    scheme,
+    elements,
   });
   expectWithin(dofs / triangles, all / 32_256, 1e-3);
   expectWithin(condensedDofs / triangles, condensed / 32_256, 1e-3);
 });
 
 test('the pressure reaches the velocity only if the flux may jump', async () => {
-  const growthOf = async (scheme: string): Promise<number> => {
-    const params = { ...HALF_CYLINDER, geometryDegree: 8, scheme };
+  const growthOf = async (elements: string): Promise<number> => {
+    const params = { ...HALF_CYLINDER, geometryDegree: 8, elements };
     return (
       (await solve('stokes-hdg', { ...params, viscosity: 1e-6 })).h1 /
       (await solve('stokes-hdg', { ...params, viscosity: 1 })).h1
@@ -145,12 +145,12 @@ test('the pressure reaches the velocity only if the flux may jump', async () => 
   expect(await growthOf('hdg')).toBeGreaterThan(1e3);
 });
 
-test.each(SCHEMES)(
+test.each(ELEMENTS)(
   'with %s, a film that slips along its walls flows out evenly over a fold',
-  async (scheme) => {
+  async (elements) => {
     const boundary = { left: [1, 0], right: 'outflow', top: 'free-slip', bottom: 'free-slip' };
     const probes = [[0.25, 0.3, Math.sqrt(3) / 4]];
-    const params = { ...CARDS, map: FOLDED, scheme, boundary, probes, friction: 3 };
+    const params = { ...CARDS, map: FOLDED, elements, boundary, probes, friction: 3 };
     const { outputs, warnings } = await run('stokes-hdg', { ...ALONE, params });
     const [[along, across, up]] = outputs.values as number[][];
     expect(Math.hypot(along - 0.5, across, up - Math.sqrt(3) / 2)).toBeLessThan(1e-9);

@@ -35,7 +35,7 @@ test.each([
     expectWithin(levels[level].normalDerivative, normalDerivative, 0.15);
   });
   const [, coarse, fine] = levels;
-  expectNear(orderOf(coarse.distance, fine.distance), degree + 1, 0.35);
+  expectNear(orderOf(coarse.geometryError, fine.geometryError), degree + 1, 0.35);
   expectNear(orderOf(coarse.l2, fine.l2), degree + 1, 0.35);
   expectNear(orderOf(coarse.h1, fine.h1), degree, 0.35);
 });

@@ -47,7 +47,7 @@ test.each([1, 2, 3, 4, 5])('traces of degree %i have their order, with values on
 
 test.each([1, 2, 3, 4, 5])('triangles of degree %i have their order', async (degree) => {
   const levelset = 'sqrt((x - 0.03)^2 + (y + 0.07)^2 + (z - 0.05)^2) - 1';
-  const params = { levelset, box: 1.3, lattice: 'kuhn', exact, reaction: 1, space: 'triangles', degree };
+  const params = { levelset, box: 1.3, lattice: 'kuhn', exact, reaction: 1, elements: 'triangles', degree };
   await expectOrders(params, [5, 10], degree + 1, degree);
 });
 
@@ -57,7 +57,7 @@ test('the defaults converge on an ellipsoid off the centre, with a diffusion tha
   await expectOrders({ ...ELLIPSOID, diffusion: '2 + x*y' }, [7, 14], 3, 2);
 });
 
-test.each([{}, { space: 'triangles', algorithm: 'nested' }])(
+test.each([{}, { elements: 'triangles', algorithm: 'nested' }])(
   'with %j the probes and the file are right',
   async (choice) => {
     const [out, probes] = [
@@ -87,6 +87,6 @@ test('a mesh that is too coarse for the projection gets a warning', async () => 
 });
 
 test('triangles refuse a surface with a rim', async () => {
-  const params = { levelset: 'z - 0.1', box: 1, cells: 4, space: 'triangles' };
+  const params = { levelset: 'z - 0.1', box: 1, cells: 4, elements: 'triangles' };
   expect(await refusal(LIFTED, { params })).toMatch(/leaves the box.*Enlarge "box"/);
 });

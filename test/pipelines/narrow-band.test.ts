@@ -37,10 +37,10 @@ const scaledTo = (count: number, { l2, dofs }: Numbers): number => l2 * (dofs / 
 
 test('the circle has order 2 in both norms, and the errors of Table 5.1', async () => {
   const [coarse, fine] = await refine(BAND, CIRCLE, [96, 192]);
-  for (const norm of ['l2', 'maximum']) expectNear(orderOf(coarse[norm], fine[norm]), 2, 0.2);
+  for (const norm of ['l2', 'maxError']) expectNear(orderOf(coarse[norm], fine[norm]), 2, 0.2);
   expectFactor(coarse.l2, 3.18e-3, 4);
   expectFactor(fine.l2, 6.62e-4, 4);
-  expectFactor(fine.maximum, 1.48e-3, 4);
+  expectFactor(fine.maxError, 1.48e-3, 4);
 });
 
 test('the sphere has order 2, and the errors of Table 5.2', async () => {

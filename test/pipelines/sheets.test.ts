@@ -43,10 +43,10 @@ test('the triangles at a circle keep the order when the domain is meshed anew', 
 test('each degree of the geometry is nearer to the surface, down to round-off', async () => {
   const params = { domain: rectangle(3, 1), map: ['cos(X)', 'sin(X)', 'Y'], cells: 3, degree: 1 };
   for (let degree = 1, factorial = 2; degree <= 12; factorial *= ++degree + 1) {
-    const { distance } = await solve(PROBLEM, { ...params, geometryDegree: degree });
+    const { geometryError } = await solve(PROBLEM, { ...params, geometryDegree: degree });
     // The bound on interpolation at even steps, for an arc of one radian.
-    expect(distance).toBeLessThan(1e-13 + (2 / (degree + 1)) * degree ** -(degree + 1));
-    if (degree < 10) expect(distance).toBeGreaterThan(4 ** -(degree + 1) / factorial);
+    expect(geometryError).toBeLessThan(1e-13 + (2 / (degree + 1)) * degree ** -(degree + 1));
+    if (degree < 10) expect(geometryError).toBeGreaterThan(4 ** -(degree + 1) / factorial);
   }
 });
 

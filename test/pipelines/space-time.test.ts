@@ -16,7 +16,7 @@ import {
 import { fileWith } from '../fixtures/workspace.js';
 
 const NAME = 'evolving-space-time';
-const PAPER = { form: 'antisymmetric', weights: 'exact', xi1: 1 };
+const PAPER = { convection: 'skew', weights: 'exact', xi1: 1 };
 const MESH = { box: 2, lattice: 'kuhn', define: { a: 'x - t/5', r2: 'a^2 + y^2 + z^2' } };
 
 const SHRINKING = {

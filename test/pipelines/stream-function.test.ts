@@ -116,8 +116,8 @@ test('both forms of the equations find the vortex of the biconcave benchmark', a
     },
     levelset: 'q^3 - 8*0.64*(y^2 + z^2) - 0.95^4',
     force: [0, 'a*z', '-a*y'],
-    region: 'x > 0 ? y^2 + z^2 < 0.36 : 0',
-    from: [0.542121, 0, 0],
+    vortexRegion: 'x > 0 ? y^2 + z^2 < 0.36 : 0',
+    vortexFrom: [0.542121, 0, 0],
     degree: 2,
     cells: 14,
   };

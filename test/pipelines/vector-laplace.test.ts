@@ -16,7 +16,12 @@ const SPHERE = { levelset: 'sqrt(x^2 + y^2 + z^2) - 1', box: 5 / 3, lattice: 'ku
 test('on the sphere it has the errors of a separate, model-written program, and the counts of the paper', async () => {
   const params = { ...SPHERE, exact: ['-z^2', 'y', 'x'], solver: 'minres-cg', solverTolerance: 1e-6 };
   const [coarse, fine] = await refine('vector-laplace', params, [8, 16]);
-  for (const [name, value] of Object.entries({ errorU: 0.666, l2: 0.0646, errorM: 0.365, normalL2: 0.0191 }))
+  for (const [name, value] of Object.entries({
+    velocityU: 0.666,
+    l2: 0.0646,
+    multiplierM: 0.365,
+    normalL2: 0.0191,
+  }))
     expectWithin(fine[name], value, 0.1);
   expectNear(orderOf(coarse.l2, fine.l2), 2, 0.2);
   for (const { iterations } of [coarse, fine]) expectBetween(iterations, 20, 45);
