@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { referencePages } from '../scripts/reference.js';
 import { filesUnder, folderWith, ROOT, tracefem } from './fixtures/workspace.js';
@@ -23,12 +23,33 @@ test('every link leads to a file', () => {
   ).toEqual([]);
 });
 
+test('every link to a section leads to its heading', () => {
+  const anchorsOf = (path: string): string[] =>
+    Array.from(readFileSync(path, 'utf8').matchAll(/^#+ (.*)/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replaceAll(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  expect(
+    matches(/\]\((?!http)([^)#]*#[^)]+)/g).filter(({ page, match }) => {
+      const [file, anchor] = match.split('#');
+      return !anchorsOf(file === '' ? page : join(dirname(page), file)).includes(anchor);
+    }),
+  ).toEqual([]);
+});
+
+test("the page of the papers has every paper's case", () => {
+  const page = readFileSync(join(ROOT, 'docs/papers.md'), 'utf8');
+  const cases = filesUnder(join(ROOT, 'pipelines/papers')).map((path) => basename(path));
+  expect(cases.filter((name) => !page.includes(`papers/${name})`))).toEqual([]);
+});
+
 test.each(matches(/```jsonc?\n(\{\n {2}"version"[^`]*)```/g))(
   'whole file %# of the docs runs',
   ({ match }) => {
-    expect(tracefem(['run', 'file.json'], folderWith({ 'file.json': match }))).toMatchObject({
-      status: 0,
-      stderr: '',
-    });
+    const { status, stderr } = tracefem(['run', 'file.json'], folderWith({ 'file.json': match }));
+    // Lines of progress come by the clock, so a busy machine has some.
+    expect({ status, stderr: stderr.replaceAll(/^progress: .*\n/gm, '') }).toEqual({ status: 0, stderr: '' });
   },
 );
