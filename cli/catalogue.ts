@@ -1,11 +1,13 @@
 /** What the library offers, in the form that `describe` and the reference in the docs both show. */
-import { quote } from '../graph/json.js';
+import { dirname, resolve } from 'node:path';
+import { own, quote } from '../graph/json.js';
 import { type Document, type Documents, libraryNames } from '../graph/load/documents.js';
 import { childOf, entriesOf } from '../graph/load/item.js';
 import { declaredParams } from '../graph/load/params.js';
 import { loopType } from '../graph/load/loop.js';
 import type { Library, NodeType } from '../graph/node.js';
 import { describeSchema, type Schema } from '../graph/schema.js';
+import { OUTPUT_MEANINGS } from './outputs.js';
 
 export interface Entry {
   readonly name: string;
@@ -52,6 +54,10 @@ export const nodeTypesOf = (library: Library): Map<string, NodeType> =>
 export const descriptionOf = ({ root }: Document): string =>
   (childOf(root, 'description')?.value as string | undefined) ?? '';
 
+/** Whether it is one of the library's methods, and not a part, a case or a file of the user's. */
+export const isMethod = ({ folder }: Library, { path }: Document): boolean =>
+  path !== undefined && dirname(path) === resolve(folder);
+
 export function documentSheet(documents: Documents, document: Document): Sheet {
   const { name, root, kind } = document;
   const names = (key: string): Entry[] => entriesOf(childOf(root, key)).map(([entry]) => ({ name: entry }));
@@ -59,12 +65,13 @@ export function documentSheet(documents: Documents, document: Document): Sheet {
     const params = [...declaredParams(documents.library, document)].map(([param, { schema, isRequired }]) =>
       entryOf(param, schema, isRequired),
     );
+    const meanings = isMethod(documents.library, document) ? OUTPUT_MEANINGS : {};
     return {
       name,
       description: descriptionOf(document),
       sections: {
         Parameters: params,
-        Outputs: names('outputs'),
+        Outputs: names('outputs').map((entry) => ({ ...entry, description: own(meanings, entry.name) })),
         Files: names('files'),
         Figures: names('report'),
       },

@@ -1,5 +1,6 @@
 /** The reference pages, from the schemas and the library's files. */
 import { documentSheet, libraryDocuments, nodeSheet, nodeTypesOf, type Sheet } from '../cli/catalogue.js';
+import { OUTPUT_MEANINGS } from '../cli/outputs.js';
 import { Documents } from '../graph/load/documents.js';
 import { library } from '../nodes/library.js';
 
@@ -37,6 +38,19 @@ function page(title: string, sheets: readonly Sheet[]): string {
   return `${[`# ${title}`, '`npm run docs` generates this page. `tracefem describe NAME` prints any entry of it.', ...parts].join('\n\n')}\n`;
 }
 
+const outputsPage = (): string =>
+  [
+    '# Outputs',
+    '',
+    '`npm run docs` generates this page. [Each pipeline](pipelines.md) lists those that it has. Errors need `exact`. A run in',
+    'time reports its last step, unless the meaning says otherwise.',
+    '',
+    '| Output | Meaning |',
+    '| --- | --- |',
+    ...Object.entries(OUTPUT_MEANINGS).map(([name, meaning]) => `| \`${name}\` | ${cell(meaning)} |`),
+    '',
+  ].join('\n');
+
 /** The text of each page, by its path. */
 export function referencePages(): Record<string, string> {
   const documents = new Documents(library);
@@ -48,6 +62,7 @@ export function referencePages(): Record<string, string> {
       'Pipelines',
       pipelines.map((document) => documentSheet(documents, document)),
     ),
+    'docs/reference/outputs.md': outputsPage(),
     'docs/reference/nodes.md': page('Node types', [...nodeTypesOf(library).values()].map(nodeSheet)),
   };
 }

@@ -1,6 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { documentSheet, isMethod, libraryDocuments } from '../cli/catalogue.js';
+import { OUTPUT_MEANINGS } from '../cli/outputs.js';
+import { Documents } from '../graph/load/documents.js';
+import { library } from '../nodes/library.js';
 import { referencePages } from '../scripts/reference.js';
 import { filesUnder, folderWith, ROOT, tracefem } from './fixtures/workspace.js';
 
@@ -15,6 +19,14 @@ const matches = (pattern: RegExp): { page: string; match: string }[] =>
 test('the reference is up to date; if not, run "npm run docs"', () => {
   for (const [path, text] of Object.entries(referencePages()))
     expect(readFileSync(join(ROOT, path), 'utf8')).toBe(text);
+});
+
+test("the outputs that have a meaning are just those of the library's methods", () => {
+  const documents = new Documents(library);
+  const names = libraryDocuments(documents)
+    .filter((document) => isMethod(library, document))
+    .flatMap((document) => documentSheet(documents, document).sections.Outputs.map(({ name }) => name));
+  expect(new Set(names)).toEqual(new Set(Object.keys(OUTPUT_MEANINGS)));
 });
 
 test('every link leads to a file', () => {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { startRedis, stopAll } from './fixtures/processes.js';
 import { startWorker } from './fixtures/queue.js';
-import { execute, folderWith, ROOT } from './fixtures/workspace.js';
+import { compileStrictly, execute, folderWith, ROOT } from './fixtures/workspace.js';
 
 function succeed(command: string, args: readonly string[], cwd: string): string {
   const { status, stdout, stderr } = execute(command, args, cwd);
@@ -70,15 +70,9 @@ describe('installed from npm pack', () => {
     project = install(join(repository, succeed('npm', ['pack', '--silent'], repository).trim()));
   });
 
-  /** Checks the program's types strictly, and writes its JavaScript beside it. */
   function compile(name: string, program: string): string {
     writeFileSync(join(project, `${name}.ts`), program);
-    const types = ['--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types')];
-    return execute(
-      join(ROOT, 'node_modules/.bin/tsc'),
-      ['--strict', '--module', 'nodenext', '--target', 'es2023', ...types, `${name}.ts`],
-      project,
-    ).stdout;
+    return compileStrictly(`${name}.ts`, project);
   }
 
   test('the command and the import work', () => expectWorking(project));
