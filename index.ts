@@ -1,12 +1,13 @@
 /** The public interface of tracefem. Everything here is kept in later releases. */
 import type { Observable } from 'rxjs';
-import type { BuiltinSignatures } from './generated/node-types.js';
+import type { BuiltinSignatures } from './generated/signatures.js';
 import { Builder } from './graph/builder.js';
 import { type DefineNode, defineCustomNode } from './graph/define-node.js';
 import type { RunEvent, RunResult } from './graph/events.js';
-import { plan, type RunOptions, resultOf, start, type Target } from './graph/start.js';
+import type { RunOptions, Target } from './graph/options.js';
+import { plan, resultOf, start } from './graph/start.js';
 import { library } from './nodes/library.js';
-import type { Ports } from './nodes/ports.js';
+import type { PublicPorts } from './nodes/public-ports.js';
 
 export type { CustomNode } from './graph/define-node.js';
 export { Failure, InputError } from './graph/errors.js';
@@ -32,4 +33,4 @@ export function pipeline(description?: string): Pipeline {
 }
 
 /** Defines a node type of your own. Its results are cached like all others. */
-export const defineNode = defineCustomNode as DefineNode<Ports>;
+export const defineNode = defineCustomNode as DefineNode<PublicPorts>;

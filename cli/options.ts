@@ -7,9 +7,9 @@ import { causeOf } from '../graph/errors.js';
 import { sha256 } from '../graph/hash.js';
 import { quote } from '../graph/json.js';
 import { inputError } from '../graph/load/item.js';
-
 import type { Library, NodeType } from '../graph/node.js';
-import { type OptionNames, placeOf, plan, type RunOptions, withNodeTypes } from '../graph/start.js';
+import type { RunOptions } from '../graph/options.js';
+import { type OptionNames, placeOf, plan, withNodeTypes } from '../graph/start.js';
 import type { Plan } from '../graph/study/plan.js';
 import { library } from '../nodes/library.js';
 

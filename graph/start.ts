@@ -4,39 +4,18 @@ import { join } from 'node:path';
 import { defer, filter, firstValueFrom, fromEvent, map, merge, type Observable, takeWhile } from 'rxjs';
 import { customNodesOf } from './builder.js';
 import { Cache } from './cache/cache.js';
-import { type CustomNode, implementationOf } from './define-node.js';
+import { implementationOf } from './define-node.js';
 import type { RunEvent, RunResult } from './events.js';
-import { type JsonObject, quote } from './json.js';
+import { quote } from './json.js';
 import { checkDocument, Documents } from './load/documents.js';
 import { type Item, inputError, itemOf, objectItem, type Place } from './load/item.js';
 import { Problems } from './load/problems.js';
 import type { Library, NodeType } from './node.js';
+import type { RunOptions, Target } from './options.js';
 import { prepareFolder } from './study/files.js';
 import { type Plan, planRun } from './study/plan.js';
 import { runRow } from './study/row.js';
 import { runPlan, type StudyOptions } from './study/run.js';
-
-/** A library name or a path, a builder, or the content of a pipeline or case file. */
-export type Target = string | { toJSON(): JsonObject } | Readonly<Record<string, unknown>>;
-
-export interface RunOptions {
-  /** Values of parameters. They win over those of a case file. */
-  readonly params?: Readonly<Record<string, unknown>>;
-  /** Lists of values: the run has a row for each combination. */
-  readonly over?: Readonly<Record<string, readonly unknown[]>>;
-  /** The studies of a case to run, or ["all"]. Default: those that are not marked as long. */
-  readonly studies?: readonly string[];
-  /** The folder for files. Without it, none are written. */
-  readonly out?: string;
-  /** The cache's folder, or false for no cache. Default: the user's cache folder. */
-  readonly cache?: string | boolean;
-  /** Default: one for each core. It never changes a result. */
-  readonly threads?: number;
-  /** Node types made with `defineNode`, for files that use them. */
-  readonly nodes?: readonly CustomNode[];
-  /** Cancels the run. */
-  readonly signal?: AbortSignal;
-}
 
 const OPTION_NAMES = ['params', 'over', 'studies', 'out', 'cache', 'threads', 'nodes', 'signal'];
 const MAX_THREADS = 256;

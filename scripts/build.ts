@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { bundle } from './build/bundle.js';
+import { pruneDeclarations } from './build/declarations.js';
 import { editorSchemas } from './build/editor-schemas.js';
 import { generate } from './build/generate.js';
 import { readSchemas } from './build/schemas.js';
@@ -29,3 +30,4 @@ for (const [name, schema] of Object.entries(editorSchemas(schemas)))
 
 await bundle();
 runTool('typescript/bin/tsc', '--project tsconfig.types.json');
+pruneDeclarations('dist/types');

@@ -6,7 +6,7 @@ import standalone from 'ajv/dist/standalone/index.js';
 import { sha256 } from '../../graph/hash.js';
 import { AJV_OPTIONS, validatorKey } from '../../graph/load/validate.js';
 import type { Schema } from '../../graph/schema.js';
-import { nodeTypesSource } from './node-types.js';
+import { nodeTypesSources } from './node-types.js';
 import { filesIn, type Schemas } from './schemas.js';
 
 const write = (name: string, text: string): void =>
@@ -57,6 +57,8 @@ export async function generate(schemas: Schemas): Promise<void> {
     ].join('\n'),
   );
   writeValidators(schemas);
-  write('node-types.ts', await nodeTypesSource(schemas.nodeSchemas));
+  const { nodes, signatures } = await nodeTypesSources(schemas.nodeSchemas);
+  write('node-types.ts', nodes);
+  write('signatures.ts', signatures);
   write('code-hash.ts', `export const CODE_HASH: string = '${codeHash()}';`);
 }

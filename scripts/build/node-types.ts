@@ -42,12 +42,15 @@ function typed(schema: Schema, variant: Variant): object {
 const pascalCase = (type: string): string =>
   type.replace(/(?:^|\W)(\w)/g, (_, letter: string) => letter.toUpperCase());
 
-export async function nodeTypesSource(schemas: Readonly<Record<string, NodeSchema>>): Promise<string> {
-  const [interfaces, nodes, signatures]: string[][] = [[], [], []];
+/** The signatures are public, so they lie in a file of their own, which imports nothing from the nodes. */
+export async function nodeTypesSources(
+  schemas: Readonly<Record<string, NodeSchema>>,
+): Promise<{ nodes: string; signatures: string }> {
+  const [inner, written, nodes, signatures]: string[][] = [[], [], [], []];
   for (const [type, schema] of Object.entries(schemas)) {
     const name = pascalCase(type);
     for (const [suffix, variant] of Object.entries(VARIANTS)) {
-      interfaces.push(
+      (variant === VARIANTS.Written ? written : inner).push(
         await compile(typed(schema, variant), name + suffix, {
           bannerComment: '',
           format: false,
@@ -66,11 +69,16 @@ export async function nodeTypesSource(schemas: Readonly<Record<string, NodeSchem
       `'${type}': { settings: WithParams<${name}Written>; outputs: ${ports((port) => `'${port}'`)} };`,
     );
   }
-  return [
-    "import type { Edge, WithParams } from '../graph/typed.js';",
-    "import type { Ports, SketchOf } from '../nodes/ports.js';",
-    ...interfaces,
-    `export interface BuiltinNodes {\n${nodes.join('\n')}\n}`,
-    `export interface BuiltinSignatures {\n${signatures.join('\n')}\n}`,
-  ].join('\n');
+  return {
+    nodes: [
+      "import type { Ports, SketchOf } from '../nodes/ports.js';",
+      ...inner,
+      `export interface BuiltinNodes {\n${nodes.join('\n')}\n}`,
+    ].join('\n'),
+    signatures: [
+      "import type { Edge, WithParams } from '../graph/typed.js';",
+      ...written,
+      `export interface BuiltinSignatures {\n${signatures.join('\n')}\n}`,
+    ].join('\n'),
+  };
 }

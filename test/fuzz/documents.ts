@@ -5,7 +5,8 @@ import { parse } from 'jsonc-parser';
 import { InputError } from '../../graph/errors.js';
 import { isRecord } from '../../graph/json.js';
 import { libraryNames } from '../../graph/load/documents.js';
-import { plan, type RunOptions, type Target } from '../../graph/start.js';
+import type { RunOptions, Target } from '../../graph/options.js';
+import { plan } from '../../graph/start.js';
 import { library } from '../../nodes/library.js';
 import type { Fuzzer, Random } from './random.js';
 
