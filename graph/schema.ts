@@ -25,6 +25,8 @@ export interface Schema {
   readonly port?: string | readonly string[];
   /** Of a parameter: it has an entry for each of the list that this other parameter holds. A single value serves for all. */
   readonly perEntryOf?: string;
+  /** Of a parameter: each step of it makes the mesh so many times finer, which orders of convergence allow for. */
+  readonly refinesBy?: number;
   /** Of a parameter without a default: it may be given only together with one of these. */
   readonly onlyWith?: readonly string[];
 }

@@ -43,7 +43,7 @@ export function convergencePlots(study: PlannedStudy, rows: readonly Row[]): Tit
         .filter(({ points }) => points.length > 1);
       const body: Plot = {
         kind: 'plot',
-        x: { name: study.refine, isLogarithmic: true },
+        x: { name: study.resolutionName, isLogarithmic: true },
         y: { name: output, isLogarithmic: true },
         lines: lines.slice(0, MOST_LINES),
         notes: lines.length > MOST_LINES ? [`The first ${MOST_LINES} of ${lines.length} lines.`] : [],

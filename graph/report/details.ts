@@ -5,7 +5,7 @@ import { isRecord, type Json } from '../json.js';
 import { STATE } from '../load/loop.js';
 import { describeRow, format, historyErrors, MAX_ENTRIES, outputCells } from '../study/cells.js';
 import { flatRow, listName } from '../study/columns.js';
-import { rowsByRank } from '../study/plan.js';
+import { rowsByRank } from '../study/rank.js';
 import type { Cells, Details, Figure, ShownGraph, ShownNode, Titled } from './content.js';
 import { type RunRecord, titleOf } from './record.js';
 import { spread } from './spread.js';

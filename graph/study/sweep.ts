@@ -4,13 +4,13 @@ import { entriesOf, type Item, inputError } from '../load/item.js';
 export const MAX_ROWS = 10_000;
 
 /** Parameters that vary together, as `"cells, steps": [[16, 10], [32, 20]]`, or a single one. */
-export interface Axis {
+interface Axis {
   readonly names: readonly string[];
   /** For each position on the axis, a value for each name. */
   readonly values: readonly (readonly Item[])[];
 }
 
-export function axesOf(over: Item | undefined): Axis[] {
+function axesOf(over: Item | undefined): Axis[] {
   const seen = new Set<string>();
   return entriesOf(over).map(([key, list]) => {
     const names = key.split(',').map((name) => name.trim());
@@ -34,7 +34,7 @@ export function axesOf(over: Item | undefined): Axis[] {
 }
 
 /** The axes without the given names, and without the repeats that this leaves. */
-export function withoutNames(axes: readonly Axis[], removed: ReadonlySet<string>): Axis[] {
+function withoutNames(axes: readonly Axis[], removed: ReadonlySet<string>): Axis[] {
   return axes.flatMap((axis) => {
     const keep = (_: unknown, i: number): boolean => !removed.has(axis.names[i]);
     if (axis.names.every(keep)) return axis;
@@ -44,7 +44,29 @@ export function withoutNames(axes: readonly Axis[], removed: ReadonlySet<string>
   });
 }
 
-export interface Combination {
+export interface Sweep {
+  /** As the file has them, and as they are run. */
+  readonly written: readonly Axis[];
+  readonly axes: readonly Axis[];
+  /** Whether the options add an axis or take one away. */
+  readonly isReshaped: boolean;
+}
+
+/** A name that the options set or vary is no longer varied by the file. */
+export function sweepOf(
+  over: Item | undefined,
+  options: { readonly params: Item; readonly over: Item },
+): Sweep {
+  const [written, extra] = [axesOf(over), axesOf(options.over)];
+  const replaced = [
+    ...entriesOf(options.params).map(([name]) => name),
+    ...extra.flatMap(({ names }) => names),
+  ];
+  const kept = withoutNames(written, new Set(replaced));
+  return { written, axes: [...kept, ...extra], isReshaped: extra.length > 0 || kept.length < written.length };
+}
+
+interface Combination {
   readonly values: ReadonlyMap<string, Item>;
   /** The position on each axis. */
   readonly indices: readonly number[];

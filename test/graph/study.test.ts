@@ -18,7 +18,7 @@ function runCase(content: object, options: RunOptions = {}): Promise<RunResult> 
     'sub/power.json': {
       params: {
         a: { type: 'number', default: 2 },
-        b: { type: 'number', default: 1 },
+        b: { type: 'number', default: 1, refinesBy: 3 },
         label: { type: 'string' },
       },
       nodes: { power: { type: 'power', base: '$a', exponent: '$b' } },
@@ -92,6 +92,21 @@ test('long studies run on request', async () => {
   const studies = { quick: { params: { a: 3 } }, slow: { long: true, params: { a: 4 } } };
   expect(valuesOf(await runCase({ studies }))).toEqual([3]);
   expect(valuesOf(await runCase({ studies }, { studies: ['all'] }))).toEqual([3, 4]);
+  await expect(runCase({ studies: { slow: studies.slow } })).rejects.toThrow(
+    /nothing is left to run.*: slow/,
+  );
+});
+
+test('an output in "show" that the pipeline lacks is a mistake', async () => {
+  await expect(runCase({ show: ['valeu'] })).rejects.toThrow(/unknown output "valeu".*Did you mean "value"/);
+});
+
+test('orders are taken against a parameter, or against the power that "refinesBy" makes of it', async () => {
+  const orderOf = async (content: object): Promise<unknown> =>
+    (await runCase({ ...content, expect: [{ order: { value: 2 } }] })).rows?.[1].orders?.value;
+  expect(await orderOf({ refine: 'a', params: { b: -2 }, over: { a: [2, 5] } })).toBeCloseTo(2, 12);
+  expect(await orderOf({ refine: 'b', params: { a: 1 / 9 }, over: { b: [0, 1] } })).toBeCloseTo(2, 12);
+  await expect(orderOf({ over: { a: [2] } })).rejects.toThrow(/an order needs a row before this one/);
 });
 
 test("each row has a folder of its own, whatever the user's values are", async () => {
