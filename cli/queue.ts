@@ -26,7 +26,7 @@ export const callerAt = (address: Address, say: (message: string) => void): Call
 
 export async function workerCommand(flags: ComputeFlags & { readonly queue: string }): Promise<number> {
   const stop = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stop.abort());
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
   try {
     await work({
       address: queueAddress(flags.queue),

@@ -15,7 +15,7 @@ export function solverMain(): void {
     process.exit();
   };
   // A terminal sends these to the worker too, which hands its row back first.
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
   process.on('disconnect', end);
   process.on('message', (task: Task) => {
     void solver.solve(task).then((reply) => process.send?.(reply, () => {}));

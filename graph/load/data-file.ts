@@ -10,11 +10,11 @@ export interface DataFile {
   stamp: string;
 }
 
-/** It changes whenever the file is written, replaced or removed. */
+/** It changes whenever the file is written, replaced or removed. A folder counts as no file. */
 export function stampOf(path: string): string {
   try {
-    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
-    return [ino, size, mtimeMs, ctimeMs].join();
+    const status = statSync(path);
+    return status.isDirectory() ? '' : [status.ino, status.size, status.mtimeMs, status.ctimeMs].join();
   } catch {
     return '';
   }

@@ -76,6 +76,14 @@ test('it follows a shape, and is not set off by its own files', LONG, async () =
   expect(watcher.count(/Running again/)).toBe(2);
 });
 
+test('a folder that is named like the pipeline is no file of the run', async () => {
+  const cwd = folderWith({ 'case.json': { use: 'method', params: { a: 2 } }, 'method.json': part('a + 1') });
+  const watcher = watch(cwd, '--out', 'method');
+  await watcher.says(/watching|Running again/);
+  await setTimeout(400);
+  expect(watcher.count(/Running again/)).toBe(0);
+});
+
 const steps = (count: number): object => ({
   use: 'transport',
   params: { levelset: 'x^2 + y^2 + z^2 - 1', initial: 'z', end: 1, steps: count, cells: 12 },

@@ -131,6 +131,12 @@ test('a worker hands its row back on Ctrl-C', LONG, async () => {
   await resultOf(caller);
 });
 
+test('a worker whose terminal closes leaves nothing behind', LONG, async () => {
+  const worker = await startWorker((await startRedis(folderWith())).url);
+  process.kill(worker.children()[0], 'SIGHUP');
+  expect([await worker.stop('SIGHUP'), readdirSync(worker.home)]).toEqual([130, []]);
+});
+
 test('a row whose process dies each time fails alone, and the worker goes on', LONG, async () => {
   const { url } = await startRedis(folderWith());
   const worker = await startWorker(url);
