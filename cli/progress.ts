@@ -18,7 +18,7 @@ function roughly(seconds: number): string {
 }
 
 /** As in "t = 0.35, step 7 of 20, 35%, 12 s left". Pass 0 of a loop in time is no step. */
-export function describePass({ pass, time, total, secondsLeft = 0 }: PassReport): string {
+function describePass({ pass, time, total, secondsLeft = 0 }: PassReport): string {
   const [done, all] = time === undefined ? [pass + 1, total ?? 0] : [pass, (total ?? 0) - 1];
   const where = time === undefined ? `pass ${done}` : `${timeText(time)}, step ${done}`;
   if (done > all || all < 1) return where;

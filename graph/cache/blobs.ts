@@ -8,6 +8,9 @@ const PIECE = 'piece/';
 /** No write of a piece takes this long. */
 const STALE_MILLISECONDS = 600_000;
 
+/** The tally is read after every row, so past this length it is replaced by its sum. */
+const MOST_TALLY_LINES = 1000;
+
 export interface Usage {
   readonly entries: number;
   readonly bytes: number;
@@ -77,7 +80,11 @@ export class Blobs {
   /** If more than `cap` bytes are stored, keeps the newest entries that fit into three quarters of that. */
   async trim(cap: number): Promise<void> {
     const lines = (await readFile(this.tally, 'utf8')).split('\n');
-    if (lines.reduce((bytes, line) => bytes + Number(line), 0) <= cap) return;
+    const total = lines.reduce((bytes, line) => bytes + Number(line), 0);
+    if (total <= cap) {
+      if (lines.length > MOST_TALLY_LINES) await writeFile(this.tally, `${total}\n`);
+      return;
+    }
     const all = Object.values(await cacache.ls(this.folder)).toSorted((a, b) => b.time - a.time);
     const sizes = new Map(all.map(({ integrity, size }) => [integrity, size]));
     const kept = new Set<string>();

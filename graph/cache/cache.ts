@@ -14,7 +14,7 @@ const MEMORY_ENTRIES = 2000;
 const SMALL_BYTES = 128 * 2 ** 20;
 const WRITTEN_BYTES_PER_SECOND = 1e9;
 
-export function defaultFolder(): string {
+function defaultFolder(): string {
   const { TRACEFEM_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   return TRACEFEM_CACHE || join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'tracefem');
 }

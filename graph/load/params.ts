@@ -28,7 +28,12 @@ export function paramSchema(standard: Library['standardParams'], declaration: It
   );
 }
 
-export function declaredParams(library: Library, { root }: Document): Map<string, Param> {
+const declared = new WeakMap<Item, ReadonlyMap<string, Param>>();
+
+/** They are read once for each file, however many rows use it. */
+export function declaredParams(library: Library, { root }: Document): ReadonlyMap<string, Param> {
+  const known = declared.get(root);
+  if (known) return known;
   const required = entriesOf(childOf(root, 'required')).map(([, item]) => item);
   const params = new Map(
     entriesOf(childOf(root, 'params')).map(([name, declaration]) => {
@@ -47,6 +52,7 @@ export function declaredParams(library: Library, { root }: Document): Map<string
     if (!params.has(name))
       throw inputError(place, `unknown parameter "${name}" in "required". ${suggest(name, params.keys())}`);
   }
+  declared.set(root, params);
   return params;
 }
 

@@ -22,12 +22,16 @@ export const AJV_OPTIONS = {
 
 let compiler: Ajv | undefined;
 const compiled = new Map<string, ValidateFunction>();
+/** Every row of a study asks for the same schemas, whose text takes long to make. */
+const bySchema = new WeakMap<Schema, ValidateFunction>();
 
 /** What a validator depends on. */
 export const validatorKey = (schema: Schema): string => JSON.stringify({ ...schema, outputs: undefined });
 
 /** Only a user's own schemas need the compiler, which is slow to load. */
 export function validatorFor(library: Library, schema: Schema, place: Place): ValidateFunction {
+  const known = bySchema.get(schema);
+  if (known) return known;
   const text = validatorKey(schema);
   let validator = compiled.get(text) ?? library.precompiled(text);
   if (validator === undefined) {
@@ -43,6 +47,7 @@ export function validatorFor(library: Library, schema: Schema, place: Place): Va
     }
   }
   compiled.set(text, validator);
+  bySchema.set(schema, validator);
   return validator;
 }
 

@@ -1,6 +1,7 @@
 import { cpSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Blobs } from '../../graph/cache/blobs.js';
 import { defineNode, pipeline, type RunResult, run } from '../../index.js';
 import { codeHash } from '../../scripts/build/generate.js';
 import { SPHERE } from '../fixtures/problems.js';
@@ -92,6 +93,12 @@ test('the folder stays under its cap', () => {
   const cache = folderWith();
   for (const cells of [12, 13, 14, 15]) runApart(cache, { cells }, { TRACEFEM_CACHE_GB: '0.004' });
   expect(filesUnder(cache).reduce((bytes, file) => bytes + statSync(file).size, 0)).toBeLessThan(4.2e6);
+});
+
+test('the tally of the sizes stays short, and keeps its sum', async () => {
+  const folder = folderWith({ tally: '7\n'.repeat(5000) });
+  await new Blobs(folder).trim(1e6);
+  expect(readFileSync(join(folder, 'tally'), 'utf8')).toBe('35000\n');
 });
 
 test('a cache that cannot be written costs a warning, not the result', () => {
