@@ -1,8 +1,14 @@
 /** Text for the terminal. */
 
+/** What stands before the host in the URLs among the arguments. It may hold spaces. */
+const LOGINS = process.argv.flatMap((word) => /(?<=\brediss?:\/\/).+@/is.exec(word) ?? []);
+
 /** For the URL of a queue that was given in the wrong place, and is quoted as a file or a flag. */
 export const withoutPasswords = (text: string): string =>
-  text.replace(/\b(rediss?:\/+)\S{1,2000}@/gi, '$1***@');
+  LOGINS.reduce((rest, login) => rest.replaceAll(login, '***@'), text).replace(
+    /\b(rediss?:\/+)\S{1,2000}@/gi,
+    '$1***@',
+  );
 
 /** Users' text cannot move the cursor or change the colours. */
 export const printable = (text: string): string => withoutPasswords(text).replace(/[^\P{Cc}\n]/gu, '\uFFFD');

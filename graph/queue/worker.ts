@@ -198,7 +198,7 @@ export async function work(options: WorkerOptions): Promise<void> {
   });
   let lastTrouble = '';
   worker.on('error', (error) => {
-    const trouble = /\block\b/i.test(error.message)
+    const trouble = /\block\b|Missing key for job|is not in the \w+ state/i.test(error.message)
       ? 'this worker was out of reach for a while, so another may compute its row too.'
       : `Redis: ${troubleOf(error, address)}.`;
     // A lost connection is reported once, by `connect`.

@@ -71,6 +71,7 @@ test('no Redis is an error on both sides', async () => {
   for (const args of [
     ['worker'],
     ['check', 'surface', `--queue=${url}`],
+    ['check', 'surface', `--queue=${url.replace('sesame', 'open sesame')}`],
     ['run', url, '--json'],
     ['run', 'surface', '--queue', url, '--plugin', 'mine.mjs'],
   ]) {
