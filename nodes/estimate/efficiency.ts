@@ -1,5 +1,6 @@
 /** How far an indicator can exceed the true error around its cell. */
 import { SettingError } from '../../graph/errors.js';
+import { bucketsOf } from '../../numerics/buckets.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { BOTH, faceSigns } from '../../numerics/quadrature/bernstein.js';
 import { builtin } from '../builtin.js';
@@ -40,16 +41,6 @@ async function sideJoints(team: Team, geometry: Geometry): Promise<Joints> {
   return { cells, joints: cells.map((_, i) => i >> 1) };
 }
 
-/** For each key, the values that come with it: a list that starts at heads[key] and follows `next`. */
-function chains(keys: Int32Array, count: number): { heads: Int32Array; next: Int32Array } {
-  const [heads, next] = [new Int32Array(count).fill(-1), new Int32Array(keys.length)];
-  keys.forEach((key, i) => {
-    next[i] = heads[key];
-    heads[key] = i;
-  });
-  return { heads, next };
-}
-
 export const efficiencyNode = builtin('estimate.efficiency', {
   async compute({ on, indicators, errors, patch }, context) {
     requirePerCell(on.mesh, indicators, ['indicators']);
@@ -58,8 +49,8 @@ export const efficiencyNode = builtin('estimate.efficiency', {
     const { cells, joints } =
       patch === 'cell' ? none : await (patch === 'corner' ? cornerJoints : sideJoints)(context, on);
     const [ofCell, ofJoint] = [
-      chains(cells, errors.length),
-      chains(
+      bucketsOf(cells, errors.length),
+      bucketsOf(
         joints,
         joints.reduce((most, joint) => Math.max(most, joint + 1), 0),
       ),
@@ -69,10 +60,12 @@ export const efficiencyNode = builtin('estimate.efficiency', {
     for (let cell = 0; cell < errors.length; cell++) {
       let square = errors[cell] ** 2;
       seenBy[cell] = cell;
-      for (let i = ofCell.heads[cell]; i >= 0; i = ofCell.next[i]) {
-        for (let j = ofJoint.heads[joints[i]]; j >= 0; j = ofJoint.next[j]) {
-          if (seenBy[cells[j]] !== cell) square += errors[cells[j]] ** 2;
-          seenBy[cells[j]] = cell;
+      for (let k = ofCell.starts[cell]; k < ofCell.starts[cell + 1]; k++) {
+        const joint = joints[ofCell.places[k]];
+        for (let j = ofJoint.starts[joint]; j < ofJoint.starts[joint + 1]; j++) {
+          const other = cells[ofJoint.places[j]];
+          if (seenBy[other] !== cell) square += errors[other] ** 2;
+          seenBy[other] = cell;
         }
       }
       if (square > 0) index = Math.max(index, indicators[cell] / Math.sqrt(square));

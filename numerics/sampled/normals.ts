@@ -1,4 +1,5 @@
 /** Normals of a triangle mesh that vary smoothly, except across creases. */
+import { bucketsOf } from '../buckets.js';
 import { sharedBuffer, sharedUint8 } from '../parallel/shared.js';
 import type { BoxTree } from './box-tree.js';
 
@@ -28,18 +29,9 @@ export function faceNormals({ vertices: v, cells }: Triangles): Float64Array {
   return faces;
 }
 
-/** The places in `cells` of each vertex: those of vertex v are places[starts[v]] up to places[starts[v + 1]]. */
-function fansOf({ vertices, cells }: Triangles): { starts: Int32Array; places: Int32Array } {
-  const [starts, places] = [new Int32Array(vertices.length / 3 + 2), new Int32Array(cells.length)];
-  for (let place = 0; place < cells.length; place++) starts[cells[place] + 2]++;
-  for (let v = 2; v < starts.length; v++) starts[v] += starts[v - 1];
-  for (let place = 0; place < cells.length; place++) places[starts[cells[place] + 1]++] = place;
-  return { starts, places };
-}
-
 /** A unit normal at each corner of each triangle, and for each triangle whether one of its vertices is not smooth. */
 export function cornerNormals(mesh: Triangles): { normals: Float32Array; creased: Uint8Array } {
-  const [faces, { starts, places }] = [faceNormals(mesh), fansOf(mesh)];
+  const [faces, { starts, places }] = [faceNormals(mesh), bucketsOf(mesh.cells, mesh.vertices.length / 3)];
   const [normals, creased] = [
     new Float32Array(sharedBuffer(12 * places.length)),
     sharedUint8(places.length / 3),
@@ -60,7 +52,7 @@ export function cornerNormals(mesh: Triangles): { normals: Float32Array; creased
     const length = Math.sqrt(mean[0] ** 2 + mean[1] ** 2 + mean[2] ** 2) || 1;
     for (let axis = 0; axis < 3; axis++) mean[axis] /= length;
   };
-  for (let vertex = 0; vertex + 2 < starts.length; vertex++) {
+  for (let vertex = 0; vertex + 1 < starts.length; vertex++) {
     const from = starts[vertex];
     const to = starts[vertex + 1];
     average(from, to, -1);
