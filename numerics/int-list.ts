@@ -25,3 +25,10 @@ export class IntList {
     this.values.set(old);
   }
 }
+
+/** Of the numbers from 0 to count - 1, in shared memory. */
+export function indicesWhere(count: number, holds: (index: number) => boolean): Int32Array {
+  const indices = new IntList();
+  for (let i = 0; i < count; i++) if (holds(i)) indices.push(i);
+  return indices.toShared();
+}

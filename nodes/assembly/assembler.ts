@@ -12,9 +12,10 @@ import type { Pairs } from '../mesh/faces.js';
 import { constrain, type Run, runsOf } from './constraints.js';
 import { matrixAccumulator, mirror, vectorAccumulator } from './elements.js';
 import { FormReader, type FormText } from './form.js';
+import { explainingGaps } from './gaps.js';
 import { compileForm, type FormIntegral, type Quadrature } from './integral.js';
 import { type Layout, type Matrix, sameSpaces, unknownLists, unknownsOf, type Vector } from './layout.js';
-import { explainingGaps, QuadraturePoints } from './points.js';
+import { QuadraturePoints } from './points.js';
 import { prismAccumulator } from './prisms.js';
 import type { Context } from './scope.js';
 

@@ -1,13 +1,13 @@
 /** Linear combinations of matrices, of vectors and of fields. */
 import { SettingError } from '../../graph/errors.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
+import type { Team } from '../../numerics/parallel/team.js';
 import { bindOperator, residualOf } from '../../numerics/sparse/operator.js';
 import { matrixSum } from '../../numerics/sparse/sum.js';
 import { addMultiple, normOf } from '../../numerics/vector.js';
 import { builtin } from '../builtin.js';
 import type { Field } from '../space/space.js';
 import { type Layout, type Matrix, requireSpaces, unknownsOf, type Vector } from './layout.js';
-import type { Team } from '../../numerics/parallel/team.js';
 
 /** A + factor·B */
 export async function addMatrices(team: Team, a: Matrix, factor: number, b: Matrix): Promise<Matrix> {

@@ -36,6 +36,12 @@ function measuresIn(syntax: Syntax): MeasureName[] {
     : [];
 }
 
+/** Visits the texts of a form, and puts mistakes down to the setting "form". */
+export function forEachText(form: FormText, visit: (syntax: Syntax) => void): void {
+  for (const [i, text] of [form].flat().entries())
+    blaming(typeof form === 'string' ? ['form'] : ['form', String(i)], () => visit(parse(text)));
+}
+
 /** Refuses names that clash, and spaces or fields of another mesh. */
 function checkBindings(context: Context): void {
   const seen = new Set<string>();
@@ -67,24 +73,26 @@ export class FormReader {
     this.scopes = new Scopes(context, this.chart);
   }
 
-  /** Mistakes are put down to the setting "form". */
   read(form: FormText): Integrands {
     const integrands = new Map<MeasureName, Expr>();
-    [form].flat().forEach((text, i) => {
-      blaming(typeof form === 'string' ? ['form'] : ['form', String(i)], () => {
-        for (const { syntax, isNegative } of termsOf(parse(text))) {
-          const [measure, integrand] = this.readTerm(syntax);
-          integrands.set(
-            measure,
-            add(integrands.get(measure) ?? ZERO, isNegative ? neg(integrand) : integrand),
-          );
-        }
-      });
+    forEachText(form, (whole) => {
+      for (const { syntax, isNegative } of termsOf(whole)) {
+        const [measure, integrand] = this.readTerm(syntax);
+        integrands.set(
+          measure,
+          add(integrands.get(measure) ?? ZERO, isNegative ? neg(integrand) : integrand),
+        );
+      }
     });
     const { chart } = this;
     const weighted = (measure: MeasureName, integrand: Expr): Expr =>
       mul(chart.locate([integrand])[0], mul(chart.symbols.weight, MEASURES[measure].density(chart)));
     return new Map([...integrands].map(([measure, integrand]) => [measure, weighted(measure, integrand)]));
+  }
+
+  /** A scalar without a measure, at a point of the surface. */
+  readScalar(text: string): Expr {
+    return scalar(meaning(parse(text), this.scopes.of()), 0);
   }
 
   private readTerm(syntax: Syntax): [MeasureName, Expr] {

@@ -153,7 +153,6 @@ export function calculus(
   });
   return new Map([
     ['strain', strain],
-
     ['scurl', curl],
     ['grad', grad],
     ['sgrad', grad],

@@ -52,7 +52,8 @@ export interface FormIntegral extends Integral {
   readonly hasReaction: boolean;
 }
 
-/** 2k + 2 on the surface, its edges and its rim, and 2k elsewhere, unless the integrand is a polynomial of lower degree.
+/**
+ * 2k + 2 on the surface, its edges and its rim, and 2k elsewhere, unless the integrand is a polynomial of lower degree.
  * In time it is 2k + 1, but 2k + 3 on the surface: with less, integration by parts in time leaves an error that does not fall with h.
  */
 function ruleDegrees(

@@ -1,10 +1,10 @@
 /** Assembled matrices and vectors, and the order of their unknowns. */
 import { SettingError } from '../../graph/errors.js';
-import { sharedInt32 } from '../../numerics/parallel/shared.js';
+import { mapValues } from '../../graph/json.js';
+import { sharedFloat64, sharedInt32 } from '../../numerics/parallel/shared.js';
 import type { IndexLists, SparseMatrix } from '../../numerics/sparse/matrix.js';
 import { cellCountOf, sameMesh } from '../mesh/mesh.js';
-
-import { cellNodeCountOf, dofCountOf, type Space } from '../space/space.js';
+import { cellNodeCountOf, dofCountOf, type Field, type Space } from '../space/space.js';
 
 /** Named spaces. The unknowns of each follow those of the one before. */
 export type Layout = Readonly<Record<string, Space>>;
@@ -48,6 +48,32 @@ export function requireSpaces(
   others = 'the other terms',
 ): void {
   if (!sameSpaces(wanted, given)) throw new SettingError(path, `its spaces are not those of ${others}.`);
+}
+
+export const requireTestSpaces = (
+  { test }: Pick<Matrix, 'test'>,
+  given: Vector | Matrix,
+  path: readonly string[],
+): void => requireSpaces(test, given.test, path, "the matrix's test functions");
+
+/** The fields are views of `x`, which has all unknowns. */
+export function fieldsOf(layout: Layout, x: Float64Array): Record<string, Field> {
+  let end = 0;
+  return mapValues(layout, (space) => ({ space, values: x.subarray(end, (end += dofCountOf(space))) }));
+}
+
+/** Three coordinates for each unknown. */
+export function pointsOf(layout: Layout): Float64Array {
+  const spaces = Object.values(layout);
+  if (spaces.length === 1 && spaces[0].components === 1) return spaces[0].points;
+  const all = sharedFloat64(3 * unknownsOf(layout));
+  let end = 0;
+  for (const { points, components, nodeCount } of spaces) {
+    for (let i = 0; i < nodeCount * components; i++) {
+      for (let axis = 0; axis < 3; axis++) all[end++] = points[3 * Math.floor(i / components) + axis];
+    }
+  }
+  return all;
 }
 
 /** The number of unknowns of one cell. */

@@ -9,8 +9,9 @@ import { chunksOf } from '../mesh/colouring.js';
 import type { Pairs } from '../mesh/faces.js';
 import { cellCountOf } from '../mesh/mesh.js';
 import { FormReader, type FormText } from './form.js';
+import { explainingGaps } from './gaps.js';
 import { compileValues, type Integral, type Quadrature } from './integral.js';
-import { explainingGaps, QuadraturePoints } from './points.js';
+import { QuadraturePoints } from './points.js';
 import { repeatedly } from './repeats.js';
 import type { Context } from './scope.js';
 

@@ -8,7 +8,7 @@ import type { SketchOf } from '../ports.js';
 import type { Data } from '../shape/from-file.js';
 import { blaming } from '../shape/shape.js';
 import type { Field, Space } from '../space/space.js';
-import { FormReader, type FormText } from './form.js';
+import { FormReader, type FormText, forEachText } from './form.js';
 import type { Coefficient } from './scope.js';
 
 type Sketches<T = never> = Readonly<Record<string, Sketch | T | undefined>>;
@@ -107,11 +107,7 @@ export function checkForm(
   definitions: Definitions,
 ): void {
   const { form } = sketched;
-  [form]
-    .flat()
-    .forEach((text, i) =>
-      blaming(typeof form === 'string' ? ['form'] : ['form', String(i)], () => parse(text)),
-    );
+  forEachText(form, () => {});
   for (const [name, text] of Object.entries(sketched.let ?? {})) blaming(['let', name], () => parse(text));
   sketchReader(sketched, definitions)?.read(form);
 }

@@ -1,12 +1,11 @@
 /** The errors of a solution, on the discrete surface, against an exact one that is extended along normals. */
 import { SettingError } from '../../graph/errors.js';
 import { ZERO } from '../../numerics/formula/expression.js';
-import { meaning, scalar } from '../../numerics/formula/meaning.js';
-import { parse } from '../../numerics/formula/syntax.js';
 import { sharedCopy } from '../../numerics/parallel/shared.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { assembleVector } from '../assembly/assembler.js';
 import { FormReader } from '../assembly/form.js';
+import { asOwnSettings } from '../assembly/gaps.js';
 import type { Quadrature } from '../assembly/integral.js';
 import { reduce } from '../assembly/reduce.js';
 import type { Context } from '../assembly/scope.js';
@@ -24,7 +23,7 @@ const squaresOf = (gradientError: string): string[] =>
   ['u - extend(exact)', gradientError, 'dot(grad(u), extend(n))'].map(
     (error) => `(extend(region) ? inner(${error}, ${error}) : 0) * ds`,
   );
-const GAPS = ['norm(X - extend(X))', 'extend(region) ? norm(u - extend(exact)) : 0'];
+const DISTANCES = ['norm(X - extend(X))', 'extend(region) ? norm(u - extend(exact)) : 0'];
 
 /** The solution plus the constants that give it the exact solution's mean on each floating part. */
 export async function matchMeans(
@@ -83,19 +82,17 @@ export const errorsNode = builtin('errors', {
       with: { exact: isList(solution.space) ? formulas : formulas[0], region },
       definitions: context.definitions,
     };
-    try {
+    return asOwnSettings({ form: 'exact', with: 'exact', 'with.region': 'region' }, async () => {
       const u = await matchMeans(context, given, solution, floating, quadrature);
       const reader = new FormReader({ ...given, with: { ...given.with, u } });
       const squares = squaresOf(GRADIENT_ERRORS[extend]).map((form) => reader.read(form).get('ds') ?? ZERO);
-      const gaps = reader.chart.locate(
-        GAPS.map((text) => scalar(meaning(parse(text), reader.scopes.of()), 0)),
-      );
+      const distances = reader.chart.locate(DISTANCES.map((text) => reader.readScalar(text)));
       const [l2, h1, normalDerivative, distance, maximum] = await reduce(
         context,
         reader,
         'ds',
         squares,
-        gaps,
+        distances,
         quadrature,
       );
       return {
@@ -105,11 +102,6 @@ export const errorsNode = builtin('errors', {
         distance,
         maximum,
       };
-    } catch (error) {
-      // The forms are this node's own, so what is wrong with them is wrong with the exact solution.
-      throw error instanceof SettingError
-        ? new SettingError([error.path[1] === 'region' ? 'region' : 'exact'], error.message)
-        : error;
-    }
+    });
   },
 });

@@ -2,8 +2,6 @@
 import { SettingError } from '../../graph/errors.js';
 import { constant, type Expr, neg, ONE } from '../../numerics/formula/expression.js';
 import { POSITION } from '../../numerics/formula/formula.js';
-import { meaning, scalar } from '../../numerics/formula/meaning.js';
-import { parse } from '../../numerics/formula/syntax.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { FormReader } from '../assembly/form.js';
 import { timeOf } from '../assembly/scope.js';
@@ -132,8 +130,7 @@ async function climb(sample: Sampler, start: Candidate[], goal: readonly Expr[])
   return candidates.reduce((best, other) => (other.value > best.value ? other : best));
 }
 
-const read = ({ scopes }: FormReader, text: string): Expr =>
-  blaming(['value'], () => scalar(meaning(parse(text), scopes.of()), 0));
+const read = (reader: FormReader, text: string): Expr => blaming(['value'], () => reader.readScalar(text));
 
 export const extremumNode = builtin('extremum', {
   check(settings, definitions) {

@@ -1,14 +1,8 @@
 /** Which cells to refine. */
 import { SettingError } from '../../graph/errors.js';
-import { IntList } from '../../numerics/int-list.js';
+import { indicesWhere } from '../../numerics/int-list.js';
 import { largest, sumOf } from '../../numerics/vector.js';
 import { builtin } from '../builtin.js';
-
-function cellsWhere(count: number, isMarked: (cell: number) => boolean): Int32Array {
-  const cells = new IntList();
-  for (let cell = 0; cell < count; cell++) if (isMarked(cell)) cells.push(cell);
-  return cells.toShared();
-}
 
 /**
  * Dörfler's rule: the fewest cells that carry more than a share of the squared estimate. The leading
@@ -22,14 +16,14 @@ function bulk(indicators: Float64Array, share: number, most: number): Int32Array
   let [missing, bin] = [share * sumOf(sums), sums.length - 1];
   for (; bin > 0 && sums[bin] <= missing; bin--) missing -= sums[bin];
   const chosen = new Set<number>();
-  for (const cell of cellsWhere(bits.length, (each) => bits[each] >> 17 === bin).toSorted(
+  for (const cell of indicesWhere(bits.length, (each) => bits[each] >> 17 === bin).toSorted(
     (a, b) => indicators[b] - indicators[a],
   )) {
     if (missing < 0 || indicators[cell] === 0) break;
     chosen.add(cell);
     missing -= squareOf(cell);
   }
-  return cellsWhere(
+  return indicesWhere(
     bits.length,
     (cell) => bits[cell] >> 17 > bin || (bits[cell] >> 17 === bin && chosen.has(cell)),
   );
@@ -47,7 +41,7 @@ export const markNode = builtin('mark', {
     const cells =
       strategy === 'bulk' && most > 0
         ? bulk(indicators, share, most)
-        : cellsWhere(indicators.length, (cell) => strategy === 'all' || indicators[cell] > share * most);
+        : indicesWhere(indicators.length, (cell) => strategy === 'all' || indicators[cell] > share * most);
     const least = cells.reduce((value, cell) => Math.min(value, indicators[cell]), Infinity);
     return { cells, worst: cells.filter((cell) => strategy !== 'all' && indicators[cell] > 4 * least) };
   },

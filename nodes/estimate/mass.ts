@@ -1,8 +1,6 @@
 /** What is recorded of a field at every time step. */
 import { Failure } from '../../graph/errors.js';
-
 import { largest, sumOf } from '../../numerics/vector.js';
-
 import { builtin } from '../builtin.js';
 import { requireMesh } from '../mesh/mesh.js';
 import { basisIntegrals } from '../solve/means.js';

@@ -1,7 +1,6 @@
-import { meaning, scalar } from '../../numerics/formula/meaning.js';
 import { abs, type Expr } from '../../numerics/formula/expression.js';
-import { parse } from '../../numerics/formula/syntax.js';
 import { FormReader } from '../assembly/form.js';
+import { asOwnSettings } from '../assembly/gaps.js';
 import { reducer } from '../assembly/reduce.js';
 import { repeatedly } from '../assembly/repeats.js';
 import { sketchReader } from '../assembly/sketch.js';
@@ -9,8 +8,8 @@ import { builtin } from '../builtin.js';
 import { isSlab } from '../geometry/geometry.js';
 import { blaming } from '../shape/shape.js';
 
-const read = ({ chart, scopes }: FormReader, text: string): Expr[] =>
-  blaming(['value'], () => chart.locate([abs(scalar(meaning(parse(text), scopes.of()), 0))]));
+const read = (reader: FormReader, text: string): Expr[] =>
+  blaming(['value'], () => reader.chart.locate([abs(reader.readScalar(text))]));
 
 export const maximumNode = builtin('maximum', {
   takesAnySpace: true,
@@ -20,14 +19,16 @@ export const maximumNode = builtin('maximum', {
     return {};
   },
   async compute({ value: text, quadrature, ...given }, context) {
-    const [value] = await repeatedly(
-      context,
-      { ...given, definitions: context.definitions },
-      ['maximum', text, quadrature],
-      (own) => {
-        const reader = new FormReader(own);
-        return reducer(context, reader, isSlab(own.on) ? 'dsdt' : 'ds', [], read(reader, text), quadrature);
-      },
+    const [value] = await asOwnSettings({ form: 'value' }, () =>
+      repeatedly(
+        context,
+        { ...given, definitions: context.definitions },
+        ['maximum', text, quadrature],
+        (own) => {
+          const reader = new FormReader(own);
+          return reducer(context, reader, isSlab(own.on) ? 'dsdt' : 'ds', [], read(reader, text), quadrature);
+        },
+      ),
     );
     return { value };
   },

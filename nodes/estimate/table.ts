@@ -2,6 +2,7 @@
 import { SettingError } from '../../graph/errors.js';
 import { builtin } from '../builtin.js';
 import type { Ports } from '../ports.js';
+import { digits } from '../solve/means.js';
 
 /** `names` has the column that each setting names. */
 function requireColumns(table: Ports['table'], names: Readonly<Record<string, string>>): void {
@@ -32,6 +33,8 @@ export const slopeNode = builtin('table.slope', {
 });
 
 const CREST = 0.1;
+/** A range this small beside the values is the noise of a steady state. */
+const STEADY = 1e-8;
 
 /** The extremum of the parabola through three neighbours, as a value. */
 function peakOf(before: number, value: number, after: number): number {
@@ -40,11 +43,16 @@ function peakOf(before: number, value: number, after: number): number {
 }
 
 export const cycleNode = builtin('table.cycle', {
-  compute({ table, x, y, from }) {
+  compute({ table, x, y, from }, { warn }) {
     requireColumns(table, { x, y });
     const rows = table.filter((row) => Number(row[x]) >= from);
     const [xs, ys] = [x, y].map((name) => rows.map((row) => Number(row[name])));
-    if (rows.length === 0) return { least: null, greatest: null, period: null };
+    if (rows.length === 0) {
+      warn(
+        `"${y}" has no values from ${x} = ${digits(from)} on, so it has no range and no period. Start earlier, or raise "end".`,
+      );
+      return { least: null, greatest: null, period: null };
+    }
     const [least, greatest] = [-1, 1].map((sign) => {
       const at = ys.reduce((best, value, i) => (sign * value > sign * ys[best] ? i : best), 0);
       return at > 0 && at < ys.length - 1 ? peakOf(ys[at - 1], ys[at], ys[at + 1]) : ys[at];
@@ -56,11 +64,12 @@ export const cycleNode = builtin('table.cycle', {
         ? [end - ((end - xs[i - 1]) * (ys[i] - level)) / (ys[i] - ys[i - 1])]
         : [],
     );
-    return {
-      least,
-      greatest,
-      period: rises.length > 1 ? (rises[rises.length - 1] - rises[0]) / (rises.length - 1) : null,
-    };
+    if (rises.length > 1 && greatest - least > STEADY * Math.abs(greatest))
+      return { least, greatest, period: (rises[rises.length - 1] - rises[0]) / (rises.length - 1) };
+    warn(
+      `"${y}" does not crest twice from ${x} = ${digits(from)} on, so it has no period. If it should swing, start after its transient, and raise "end".`,
+    );
+    return { least, greatest, period: null };
   },
 });
 

@@ -109,6 +109,7 @@ export async function solveSystem(
     semidefinite,
     summary: system.summary,
     pins,
+    onIndefinite: choice.onIndefinite,
     analysis: earlier?.factor?.analysis,
   };
   const direct = isTooLarge

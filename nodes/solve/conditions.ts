@@ -3,7 +3,7 @@ import { SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import type { Constraints } from '../../numerics/sparse/constraints.js';
 import { largest } from '../../numerics/vector.js';
-import { type Matrix, sameSpaces, type Vector } from '../assembly/layout.js';
+import { type Matrix, requireTestSpaces, type Vector } from '../assembly/layout.js';
 import type { Geometry } from '../geometry/geometry.js';
 import { connectedParts, partCountOf } from './floating.js';
 import { meanWeights } from './means.js';
@@ -19,15 +19,11 @@ export interface Conditions {
 }
 
 function givenConstraint(
-  { test }: Matrix,
+  matrix: Matrix,
   { floating }: Survey,
   { weights, total }: NonNullable<Conditions['constraint']>,
 ): Constraints {
-  if (!sameSpaces(weights.test, test))
-    throw new SettingError(
-      ['constraint'],
-      'the test spaces of its weights are not those of the matrix. Use the same ones.',
-    );
+  requireTestSpaces(matrix, weights, ['constraint', 'weights']);
   if (largest(weights.values) === 0)
     throw new SettingError(['constraint'], 'all its weights are zero. Check their form.');
   if (partCountOf(floating) > 1)

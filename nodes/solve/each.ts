@@ -4,6 +4,7 @@ import { sameSpaces } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
 import { solveLinear } from './linear.js';
 import type { KeptFactor } from './reuse.js';
+import { refuseFloating } from './survey.js';
 
 export const eachNode = builtin('solve.each', {
   check: ({ load }) => ({ solution: load }),
@@ -13,6 +14,7 @@ export const eachNode = builtin('solve.each', {
     const { components, nodeCount } = space;
     if (others.length > 0 || !sameSpaces({ space: { ...space, components: 1 } }, matrix.test))
       throw new SettingError(['load'], 'each of its components must have the test space of the matrix.');
+    await refuseFloating(context, matrix);
     const values = sharedFloat64(components * nodeCount);
     let factor: KeptFactor | null = null;
     for (let c = 0; c < components; c++) {

@@ -10,9 +10,8 @@ import { factorPinned, planOf } from '../../numerics/sparse/direct.js';
 import type { SparseMatrix } from '../../numerics/sparse/matrix.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
 import { iterativeSolver } from '../../numerics/sparse/iterative.js';
-import type { Layout } from '../assembly/layout.js';
+import { type Layout, pointsOf } from '../assembly/layout.js';
 import { memoryLimit, tooLarge } from '../mesh/budget.js';
-import { pointsOf } from './factors.js';
 import { linearPart } from './linear-part.js';
 import { isScalar } from './methods.js';
 

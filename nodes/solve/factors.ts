@@ -1,7 +1,6 @@
 /** The factorisations that a matrix may get, from the cheapest to the most robust. */
 import { Failure } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
-import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { type FactorPlan, factorPinned, planOf, singlePays } from '../../numerics/sparse/direct.js';
 import { entryCount } from '../../numerics/sparse/matrix.js';
 import { type Analysis, analyse } from '../../numerics/sparse/multifrontal/analysis.js';
@@ -9,12 +8,12 @@ import type { Factor } from '../../numerics/sparse/multifrontal/factor.js';
 import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
 import { hasZeroDiagonal, type RowSummary } from '../../numerics/sparse/row-summary.js';
 import type { Inverse } from '../../numerics/sparse/saddle.js';
-import { type Layout, type Matrix, unknownsOf } from '../assembly/layout.js';
+import { type Matrix, pointsOf, unknownsOf } from '../assembly/layout.js';
 import { memoryLimit, type Sketch, tooLarge } from '../mesh/budget.js';
 import { placesOf } from '../space/hybrid.js';
 import { nodesPerCell } from '../space/space.js';
 import { heaviestUnknowns } from './floating.js';
-import { INDEFINITE, isDirect, type Solver } from './methods.js';
+import { type Choice, INDEFINITE, isDirect, type Solver } from './methods.js';
 import { surveyOf } from './survey.js';
 
 const adviceFor = (solver: Solver): string =>
@@ -36,20 +35,6 @@ export function checkFactorMemory(matrix: Sketch, { solver }: { readonly solver:
   if (bytes > memoryLimit()) throw tooLarge(bytes, matrix.resolution, adviceFor(solver));
 }
 
-/** Three coordinates for each unknown. */
-export function pointsOf(layout: Layout): Float64Array {
-  const spaces = Object.values(layout);
-  if (spaces.length === 1 && spaces[0].components === 1) return spaces[0].points;
-  const all = sharedFloat64(3 * unknownsOf(layout));
-  let end = 0;
-  for (const { points, components, nodeCount } of spaces) {
-    for (let i = 0; i < nodeCount * components; i++) {
-      for (let axis = 0; axis < 3; axis++) all[end++] = points[3 * Math.floor(i / components) + axis];
-    }
-  }
-  return all;
-}
-
 /** For a hybrid method: for each unknown the cell that it is inside of, or -1 if it lies on an edge. */
 function ownersOf({ trial, hasJumps }: Matrix): Int32Array | undefined {
   const spaces = Object.values(trial);
@@ -66,7 +51,7 @@ function ownersOf({ trial, hasJumps }: Matrix): Int32Array | undefined {
   return owners.includes(-1) && owners.includes(0) ? owners : undefined;
 }
 
-export interface Factoring {
+export interface Factoring extends Pick<Choice, 'onIndefinite'> {
   readonly solver: Solver;
   readonly semidefinite: boolean;
   readonly summary: RowSummary;
@@ -82,11 +67,12 @@ export interface Factoring {
 function reportIndefinite(
   context: NodeContext,
   { trial }: Matrix,
-  { solver, semidefinite }: Factoring,
+  { solver, semidefinite, onIndefinite }: Factoring,
 ): void {
   if (solver !== 'auto') throw new Failure(`${INDEFINITE}. Check those.`);
-  if (Object.keys(trial).length === 1 && !semidefinite)
-    context.warn(`${INDEFINITE}. The problem may be ill-posed.`);
+  if (Object.keys(trial).length > 1 || semidefinite) return;
+  if (onIndefinite) onIndefinite();
+  else context.warn(`${INDEFINITE}. The problem may be ill-posed.`);
 }
 
 function kindsFor(

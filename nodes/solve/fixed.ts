@@ -1,6 +1,6 @@
 /** Essential conditions: some unknowns are found from equations of their own, such as a projection on the rim, and then held. */
 import { SettingError } from '../../graph/errors.js';
-
+import { indicesWhere } from '../../numerics/int-list.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { factorPinned, planOf } from '../../numerics/sparse/direct.js';
 import { allocateBlock, rowsIn, type SparseMatrix } from '../../numerics/sparse/matrix.js';
@@ -9,11 +9,10 @@ import type { Factor } from '../../numerics/sparse/multifrontal/factor.js';
 import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
 import { bindOperator, residualOf } from '../../numerics/sparse/operator.js';
 import { summariseRows } from '../../numerics/sparse/row-summary.js';
-import { placesIn, pointsOfRows, submatrix, unknownsWhere } from '../../numerics/sparse/submatrix.js';
+import { placesIn, pointsOfRows, submatrix } from '../../numerics/sparse/submatrix.js';
 import { largest } from '../../numerics/vector.js';
-import { type Layout, type Matrix, requireSpaces } from '../assembly/layout.js';
+import { type Layout, type Matrix, pointsOf, requireSpaces, requireTestSpaces } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
-import { pointsOf } from './factors.js';
 
 /** What the port `fixed` carries. */
 export interface Fixed {
@@ -79,11 +78,11 @@ export const fixMatrixNode = builtin('matrix.fix', {
   async compute({ matrix, equations }, context) {
     const { test, entries } = matrix;
     requireSpaces(test, matrix.trial, ['matrix'], "the matrix's test functions");
-    requireSpaces(test, equations.test, ['equations'], "the matrix's test functions");
+    requireTestSpaces(matrix, equations, ['equations']);
     if (!equations.isSymmetric) throw new SettingError(['equations'], 'it must be symmetric.');
     const weights = (await summariseRows(context, equations.entries)).diagonal;
     const least = NEGLIGIBLE * largest(weights);
-    const unknowns = unknownsWhere(weights.length, (i) => Math.abs(weights[i]) > least);
+    const unknowns = indicesWhere(weights.length, (i) => Math.abs(weights[i]) > least);
     if (unknowns.length === 0) return { matrix, fixed: { test, held: null } };
     const summary = await summariseRows(context, entries);
     const diagonal = Float64Array.from(
@@ -96,7 +95,7 @@ export const fixMatrixNode = builtin('matrix.fix', {
       columns: await submatrix(
         context,
         entries,
-        unknownsWhere(entries.rowCount, () => true),
+        indicesWhere(entries.rowCount, () => true),
         unknowns,
       ),
       diagonal,
@@ -115,8 +114,8 @@ export const fixMatrixNode = builtin('matrix.fix', {
 export const fixVectorNode = builtin('vector.fix', {
   takesAnySpace: true,
   async compute({ load, fixed: { test, held }, data }, context) {
-    requireSpaces(test, load.test, ['load'], "the matrix's test functions");
-    requireSpaces(test, data.test, ['data'], "the matrix's test functions");
+    requireTestSpaces({ test }, load, ['load']);
+    requireTestSpaces({ test }, data, ['data']);
     if (held === null) return { vector: load };
     const { unknowns, factor, columns, diagonal } = held;
     const x = await solveFactored(

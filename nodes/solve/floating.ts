@@ -44,16 +44,23 @@ export function removeAverages(values: Float64Array, parts: Parts): void {
   subtractByPart(values, parts, averages, () => 1);
 }
 
-export async function connectedParts(team: Team, { rowCount, blocks }: SparseMatrix): Promise<Parts> {
+/** An entry of the pattern joins two unknowns even if it is zero, unless they are of different `kinds`. */
+export async function connectedParts(
+  team: Team,
+  { rowCount, blocks }: SparseMatrix,
+  kinds?: Int32Array,
+): Promise<Parts> {
   const sets = new DisjointSets(rowCount);
-  for (const { firstRow, starts, columns } of blocks) {
+  for (const { firstRow, starts, columns, values } of blocks) {
     await inSlices(
       team,
       starts.length - 1,
       (from, to) => {
-        for (let i = from; i < to; i++) {
-          for (let k = starts[i]; k < starts[i + 1]; k++)
-            if (columns[k] < firstRow + i) sets.join(firstRow + i, columns[k]);
+        for (let i = from, row = firstRow + from; i < to; i++, row++) {
+          for (let k = starts[i]; k < starts[i + 1]; k++) {
+            const isMixed = kinds !== undefined && kinds[columns[k]] !== kinds[row];
+            if (isMixed ? values[k] !== 0 : columns[k] < row) sets.join(row, columns[k]);
+          }
         }
       },
       1024,
@@ -80,12 +87,13 @@ export async function floatingParts(
   matrix: SparseMatrix,
   { sums, absoluteSums }: RowSummary,
   columnSums?: Float64Array,
+  kinds?: Int32Array,
 ): Promise<{ parts: Parts; isDoubtful: boolean }> {
   const suspects = (columnSums ? [sums, columnSums] : [sums]).filter((each) =>
     hasSmallSum(each, absoluteSums),
   );
   if (suspects.length === 0) return { parts: new Int32Array(), isDoubtful: false };
-  const connected = await connectedParts(team, matrix);
+  const connected = await connectedParts(team, matrix, kinds);
   const totals = suspects.map((each) => partSums(connected, (i) => Math.abs(each[i])));
   const shares = partSums(connected, (i) => absoluteSums[i]).map(
     (size, part) => Math.min(...totals.map((total) => total[part])) / (size || 1),

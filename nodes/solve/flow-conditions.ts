@@ -4,10 +4,10 @@ import type { NodeContext } from '../../graph/node.js';
 import type { Constraints } from '../../numerics/sparse/constraints.js';
 import { bindOperator, productOf, residualOf } from '../../numerics/sparse/operator.js';
 import { type Matrix, sameSpaces, type Vector } from '../assembly/layout.js';
-import type { Saddle } from './balance.js';
 import { connectedParts, partCountOf, partSums } from './floating.js';
-import { digits, tolerableShares } from './means.js';
+import { meanRemoved, tolerableShares } from './means.js';
 import type { Rotations } from './rotations.js';
+import type { Saddle } from './saddle.js';
 
 /** The scalar's means, as conditions on whole components: a step that meets one moves the vector too. */
 export function onComponents({ components }: Saddle, { parts, weights }: Constraints): Constraints {
@@ -89,11 +89,9 @@ export function warnOfDivergence(
   ];
   const [areas, tolerable] = [partSums(parts, (i) => weights[i]), tolerableShares(load, parts)];
   const means = Array.from(totals).flatMap((total, part) =>
-    Math.abs(total) > tolerable[part] * sizes[part] + noise[part] ? [digits(total / areas[part])] : [],
+    Math.abs(total) > tolerable[part] * sizes[part] + noise[part] ? [total / areas[part]] : [],
   );
   const less = hasRim ? ', less the flux through the rim,' : '';
   if (means.length > 0)
-    warn(
-      `a flow exists only if "divergence"${less} has mean zero${totals.length > 1 ? ' on each component' : ''}. Its mean, ${means.slice(0, 8).join(', ')}, was removed.`,
-    );
+    warn(`a flow exists only if "divergence"${less} ${meanRemoved(means, totals.length)}`);
 }

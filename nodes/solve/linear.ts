@@ -1,12 +1,11 @@
 /** Solves an assembled system: the body of the node `solve`, which other nodes call too. */
-import { Failure, SettingError } from '../../graph/errors.js';
-import { mapValues } from '../../graph/json.js';
+import { Failure } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { type Constraints, multipliersOf } from '../../numerics/sparse/constraints.js';
 import { bindOperator, residualOf } from '../../numerics/sparse/operator.js';
 import type { Solution, System } from '../../numerics/sparse/refine.js';
-import { type Layout, type Matrix, sameSpaces, type Vector } from '../assembly/layout.js';
+import { fieldsOf, type Matrix, requireTestSpaces, type Vector } from '../assembly/layout.js';
 import { dofCountOf, type Field } from '../space/space.js';
 import { checkSchur } from './blocks.js';
 import { solveSystem } from './choose.js';
@@ -55,11 +54,6 @@ function checkResidual(
   );
 }
 
-export function fieldsOf(layout: Layout, x: Float64Array): Record<string, Field> {
-  let end = 0;
-  return mapValues(layout, (space) => ({ space, values: x.subarray(end, (end += dofCountOf(space))) }));
-}
-
 /** The settings of the node `solve`, with its defaults. */
 export interface LinearProblem extends Partial<Omit<Choice, 'sufficient'>>, Conditions {
   readonly matrix: Matrix;
@@ -83,12 +77,12 @@ export interface LinearSolution {
   readonly factor: KeptFactor | null;
 }
 
-type Solver = (system: Pick<System, 'right' | 'project' | 'constraints'>) => ReturnType<typeof solveSystem>;
-type Constrained = Awaited<ReturnType<Solver>> & { readonly multipliers: Float64Array };
+type Solve = (system: Pick<System, 'right' | 'project' | 'constraints'>) => ReturnType<typeof solveSystem>;
+type Constrained = Awaited<ReturnType<Solve>> & { readonly multipliers: Float64Array };
 
 /** A symmetric matrix has the constants in both its kernels, so the multipliers are known beforehand: the load's means. */
 async function solveConsistent(
-  solve: Solver,
+  solve: Solve,
   load: Vector,
   { parts, weights }: Constraints,
 ): Promise<Constrained> {
@@ -112,8 +106,7 @@ export async function solveLinear(
   const { solver = 'auto', semidefinite = false, maxIterations = 20_000 } = given;
   const choice = { ...given, solver, semidefinite, maxIterations, sufficient };
   const survey = await surveyOf(context, matrix);
-  if (!sameSpaces(load.test, matrix.test))
-    throw new SettingError(['load'], 'its test spaces are not those of the matrix. Use the same ones.');
+  requireTestSpaces(matrix, load, ['load']);
   checkSchur(matrix, given);
   checkSolver(solver, matrix, given.schur !== undefined);
   const constraints = await constraintsOf(context, matrix, survey, given);
@@ -122,7 +115,7 @@ export async function solveLinear(
   const spins = await rotationConstraints(context, matrix, saddle, given.rotations);
   const pins = heaviestUnknowns(floating, means?.weights ?? summary.diagonal);
 
-  const solve: Solver = async (posed) => {
+  const solve: Solve = async (posed) => {
     const isGeneral = !matrix.isSymmetric || solver.startsWith('gmres') || posed.constraints !== undefined;
     const system = {
       ...posed,

@@ -15,6 +15,10 @@ import { type Parts, partMeans, partSums, subtractByPart } from './floating.js';
 
 export const digits = (value: number): string => String(Number(value.toPrecision(3)));
 
+/** The end of a warning: what a solution needs on each of `count` parts, and the `means` that broke that. */
+export const meanRemoved = (means: readonly number[], count: number): string =>
+  `has mean zero${count > 1 ? ' on each component' : ''}. Its mean, ${means.slice(0, 8).map(digits).join(', ')}, was removed.`;
+
 /** For each part, the share of a load that the mesh's own error, of the order of h², may leave in its mean. */
 export function tolerableShares({ test }: Vector, parts: Parts): Float64Array {
   const spaces = Object.values(test);
@@ -44,17 +48,14 @@ export function warnOfMeans(
     Math.abs(means[part]) > Math.min(0.05, (isWeighted(part) ? 10 : 1) * tolerable[part]) * sizes[part];
   const large = [...means.keys()].filter(isLarge);
   if (large.length === 0) return;
-  const where = means.length > 1 ? ' on each component' : '';
-  const list = large
-    .slice(0, 8)
-    .map((part) => digits(means[part]))
-    .join(', ');
+  const removal = meanRemoved(
+    large.map((part) => means[part]),
+    means.length,
+  );
   const weighting = large.some(isWeighted)
     ? ' This mean is weighted, since the velocity has a divergence. If it falls with more "cells", it is an error of the mesh.'
     : '';
-  warn(
-    `with no reaction, a solution exists only if the source has mean zero${where}. Its mean, ${list}, was removed.${weighting}`,
-  );
+  warn(`with no reaction, a solution exists only if the source ${removal}${weighting}`);
 }
 
 /** For a symmetric matrix: the load less its mean on each floating part, without which no solution exists. */

@@ -37,6 +37,8 @@ export interface Choice {
   readonly on?: Geometry;
   readonly factor?: KeptFactor | null;
   readonly keepFactor?: boolean;
+  /** Takes the place of the warning that "auto" gives if Cholesky breaks down. */
+  readonly onIndefinite?: () => void;
   /** A residual that will do if the system's own tolerance is out of reach. */
   readonly sufficient: number;
 }
@@ -61,7 +63,7 @@ export const isScalar = (spaces: readonly Pick<Sketch, 'components'>[]): boolean
 
 export const isDirect = (solver: Solver): boolean => solver !== 'auto' && METHODS[solver] === 'factor';
 
-export const needsSymmetry = (solver: Solver): boolean => /^(cg|minres)|cholesky|ldlt/.test(solver);
+const needsSymmetry = (solver: Solver): boolean => /^(cg|minres)|cholesky|ldlt/.test(solver);
 
 export function checkSolver(solver: Solver, { isSymmetric, trial }: Matrix, hasSchur = false): void {
   if (!isSymmetric && needsSymmetry(solver))

@@ -4,10 +4,10 @@ import { mapValues } from '../../graph/json.js';
 import { Anderson } from '../../numerics/anderson.js';
 import { sharedCopy } from '../../numerics/parallel/shared.js';
 import { addMultiple, normOf, scale } from '../../numerics/vector.js';
-import { type Matrix, unknownsOf } from '../assembly/layout.js';
+import { fieldsOf, type Matrix, unknownsOf } from '../assembly/layout.js';
 import { checkForm } from '../assembly/sketch.js';
 import { builtin } from '../builtin.js';
-import { fieldsOf, solveLinear } from './linear.js';
+import { solveLinear } from './linear.js';
 import { type Iterate, NonlinearSystem } from './nonlinear.js';
 import type { KeptFactor } from './reuse.js';
 
@@ -43,6 +43,9 @@ const failure = (cause: string): Failure =>
     `Newton's method failed: ${cause}. In a run in time, raise "steps". If it then fails at the same time, the solution blows up there.`,
   );
 
+const UNSTABLE =
+  'Newton\'s method found a solution at which the Jacobian is not positive definite, so it may be the wrong one of several. In a run in time, the solution then grows too fast for the steps: raise "steps".';
+
 export const newtonNode = builtin('solve.newton', {
   check({ unknown, with: coefficients, ...settings }, definitions) {
     checkForm({ ...settings, with: { ...coefficients, ...unknown } }, definitions);
@@ -54,6 +57,8 @@ export const newtonNode = builtin('solve.newton', {
     if (!('residual' in first))
       throw failure(`near ${first.near} the equation has no finite value at the first guess`);
     let [current, iterations] = [first, 0];
+    /** Of the latest Jacobian. Those on the way say nothing about the solution. */
+    const latest = { isIndefinite: false };
     let jacobian = earlier && unknownsOf(earlier.matrix.test) === first.x.length ? earlier : null;
 
     /** Steps with one Jacobian, until it no longer serves. Returns how many were taken. */
@@ -73,6 +78,7 @@ export const newtonNode = builtin('solve.newton', {
           factor,
           keepFactor,
           tolerance: 1e-3,
+          onIndefinite: () => (latest.isIndefinite = true),
         });
         jacobian = { matrix, factor: solved.factor };
         ({ factor } = solved);
@@ -93,12 +99,14 @@ export const newtonNode = builtin('solve.newton', {
       const before = normOf(current.residual);
       // The old factor is written off, but lends its ordering to the new one.
       const factor = jacobian?.factor ? { ...jacobian.factor, debt: Number.MAX_VALUE } : null;
+      latest.isIndefinite = false;
       const taken = await iterateWith({ matrix: await system.jacobianAt(current.x), factor }, true);
       // What is left then is the round-off of a component that is tiny beside the others.
       if (normOf(current.residual) > CONTRACTION * before && current.overall <= tolerance) break;
       if (taken === 0)
         throw failure(`no step lowers its relative residual of ${current.overall.toPrecision(2)}`);
     }
+    if (latest.isIndefinite) context.warn(UNSTABLE);
     const fields = fieldsOf(
       mapValues(settings.unknown, ({ space }) => space),
       current.x,

@@ -7,12 +7,18 @@ import { addMultiple, normOf } from '../../numerics/vector.js';
 import { assembleMatrix, vectorAssembler } from '../assembly/assembler.js';
 import { addMatrices, addProduct } from '../assembly/combine.js';
 import type { FormText } from '../assembly/form.js';
+import { GapError } from '../assembly/gaps.js';
 import type { Quadrature } from '../assembly/integral.js';
-import { type Layout, type Matrix, sameSpaces, unknownsOf, type Vector } from '../assembly/layout.js';
-import { GapError } from '../assembly/points.js';
+import {
+  fieldsOf,
+  type Layout,
+  type Matrix,
+  sameSpaces,
+  unknownsOf,
+  type Vector,
+} from '../assembly/layout.js';
 import type { Context } from '../assembly/scope.js';
 import type { Field } from '../space/space.js';
-import { fieldsOf } from './linear.js';
 
 interface Equation extends Omit<Context, 'definitions'> {
   readonly unknown: Readonly<Record<string, Field>>;

@@ -1,12 +1,13 @@
 /** A sparse system with a few dense terms of rank one, by the formula of Sherman, Morrison and Woodbury. */
-import { Failure, SettingError } from '../../graph/errors.js';
+import { Failure } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import { sharedCopy } from '../../numerics/parallel/shared.js';
 import { addMultiple, dot } from '../../numerics/vector.js';
-import { sameSpaces } from '../assembly/layout.js';
+import { fieldsOf, requireTestSpaces } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
 import { checkFactorMemory } from './factors.js';
-import { fieldsOf, type LinearProblem, type LinearSolution, solveLinear } from './linear.js';
+import { type LinearProblem, type LinearSolution, solveLinear } from './linear.js';
+import { refuseFloating } from './survey.js';
 
 /** Nothing if GMRES with Gauss-Seidel needs more than so many iterations. */
 async function tryRelaxing(
@@ -29,13 +30,10 @@ export const penalizedNode = builtin('solve.penalized', {
   },
   async compute({ penalties, patience, ...problem }, context) {
     const { matrix, constraint } = problem;
-    penalties.forEach(({ weights }, i) => {
-      if (!sameSpaces(weights.test, matrix.test))
-        throw new SettingError(
-          ['penalties', String(i), 'weights'],
-          'its test spaces are not those of the matrix.',
-        );
-    });
+    penalties.forEach(({ weights }, i) =>
+      requireTestSpaces(matrix, weights, ['penalties', String(i), 'weights']),
+    );
+    if (constraint === undefined) await refuseFloating(context, matrix);
     const keepFactor = penalties.length > 0;
     const relaxes = patience > 0 && problem.solver === 'auto' && !keepFactor;
     const plain =

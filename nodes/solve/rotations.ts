@@ -8,6 +8,7 @@ import type { Team } from '../../numerics/parallel/team.js';
 import { addMultiple, dot, scale } from '../../numerics/vector.js';
 import { assembleVector } from '../assembly/assembler.js';
 import { FormReader } from '../assembly/form.js';
+import { asOwnSettings } from '../assembly/gaps.js';
 import { integrateItems } from '../assembly/reduce.js';
 import type { Context } from '../assembly/scope.js';
 import { builtin } from '../builtin.js';
@@ -145,9 +146,9 @@ export const rotationsNode = builtin('surface.rotations', {
     if (typeof friction === 'number' && friction !== 0) return none;
     const components = componentsOf(on.mesh);
     const given = { on, shape, definitions: context.definitions };
-    const frictions = await integralsOf(context, { ...given, with: { friction } }, components, [
-      'abs(extend(friction))',
-    ]);
+    const frictions = await asOwnSettings({ form: 'friction', with: 'friction' }, () =>
+      integralsOf(context, { ...given, with: { friction } }, components, ['abs(extend(friction))']),
+    );
     const isFree = frictions.map(([total]) => total === 0);
     const conditions = across && along && { across, along };
     if (!conditions)

@@ -4,10 +4,11 @@ import type { Team } from '../../numerics/parallel/team.js';
 import { transposedProduct } from '../../numerics/sparse/asymmetry.js';
 import type { SparseMatrix } from '../../numerics/sparse/matrix.js';
 import { type RowSummary, summariseRows } from '../../numerics/sparse/row-summary.js';
-import { type Matrix, sameSpaces } from '../assembly/layout.js';
+import { type Layout, type Matrix, sameSpaces, unknownsOf } from '../assembly/layout.js';
 import { dofCountOf, type Space } from '../space/space.js';
-import { isSaddle, type Saddle, surveySaddle } from './balance.js';
 import { floatingParts, type Parts } from './floating.js';
+import { isScalar } from './methods.js';
+import { isSaddle, type Saddle, surveySaddle } from './saddle.js';
 
 export interface Survey {
   readonly summary: RowSummary;
@@ -19,6 +20,19 @@ export interface Survey {
 }
 
 const surveys = new WeakMap<SparseMatrix, Survey>();
+
+/** For each unknown, the scalar function that it belongs to. Functions that a form does not couple float each by itself. */
+function kindsOf(layout: Layout): Int32Array | undefined {
+  const spaces = Object.values(layout);
+  if (isScalar(spaces) || spaces.some(({ family }) => family)) return undefined;
+  const kinds = new Int32Array(unknownsOf(layout));
+  let [end, first] = [0, 0];
+  for (const { components, nodeCount } of spaces) {
+    for (let i = 0; i < components * nodeCount; i++) kinds[end++] = first + (i % components);
+    first += components;
+  }
+  return kinds;
+}
 
 /** Refuses a matrix that is not square, or zero. */
 export async function surveyOf(team: Team, { test, trial, entries, isSymmetric }: Matrix): Promise<Survey> {
@@ -49,8 +63,17 @@ export async function surveyOf(team: Team, { test, trial, entries, isSymmetric }
   const columnSums = isSymmetric
     ? undefined
     : await transposedProduct(team, entries, new Float64Array(entries.rowCount).fill(1));
-  const { parts, isDoubtful } = await floatingParts(team, entries, summary, columnSums);
+  const { parts, isDoubtful } = await floatingParts(team, entries, summary, columnSums, kindsOf(trial));
   const survey = { summary, floating: parts, isDoubtful };
   surveys.set(entries, survey);
   return survey;
+}
+
+/** For a node that has no surface on which to take a mean. */
+export async function refuseFloating(team: Team, matrix: Matrix): Promise<void> {
+  if ((await surveyOf(team, matrix)).floating.length > 0)
+    throw new SettingError(
+      ['matrix'],
+      'it maps constants to zero, which this node cannot take. Add a reaction, or use "solve".',
+    );
 }

@@ -26,7 +26,7 @@ export const BUILT_IN_NAMES: ReadonlyMap<string, () => Expr> = new Map([
 ]);
 
 /** A mistake inside a definition, met while reading a formula that uses it. */
-export class DefinitionError extends FormulaError {
+class DefinitionError extends FormulaError {
   constructor(
     readonly definition: string,
     { message, offset, unknown }: FormulaError,

@@ -1,8 +1,8 @@
 /** The one grammar of formulas and forms: text to a syntax tree that holds only known node kinds. */
 import jsep from 'jsep';
 
-export const MAX_LENGTH = 50_000;
-export const MAX_NESTING = 200;
+const MAX_LENGTH = 50_000;
+const MAX_NESTING = 200;
 
 /** A mistake in a formula or a form. */
 export class FormulaError extends Error {

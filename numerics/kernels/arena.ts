@@ -3,7 +3,6 @@ import { serveSites } from '../formula/sites.js';
 import { memoryCaps } from '../parallel/caps.js';
 import { noteArena, requireRoom } from '../parallel/shared.js';
 import { type Kernels, kernelModule } from './kernels.js';
-
 import { BATCH_POINTS, HANDOVER_START, HANDOVER_VALUES } from './layout.js';
 
 const PAGE = 65_536;

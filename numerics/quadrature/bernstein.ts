@@ -57,7 +57,7 @@ export function eighth(c: Float64Array, child: number, result: Float64Array): vo
 }
 
 export const NEGATIVE = 1;
-export const POSITIVE = 2;
+const POSITIVE = 2;
 export const BOTH = 3;
 
 const signOf = (value: number): number => (value < 0 ? NEGATIVE : value > 0 ? POSITIVE : 0);

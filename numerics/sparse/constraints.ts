@@ -10,7 +10,7 @@ export interface Constraints {
 }
 
 /** w·x on each part. */
-export function weightedSums({ parts, weights, totals }: Constraints, x: Float64Array): Float64Array {
+function weightedSums({ parts, weights, totals }: Constraints, x: Float64Array): Float64Array {
   const sums = new Float64Array(totals.length);
   for (let i = 0; i < x.length; i++) if (parts[i] >= 0) sums[parts[i]] += weights[i] * x[i];
   return sums;

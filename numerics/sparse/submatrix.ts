@@ -10,9 +10,6 @@ export function placesIn(list: Int32Array, count: number): Int32Array {
   return places;
 }
 
-export const unknownsWhere = (count: number, holds: (unknown: number) => boolean): Int32Array =>
-  Int32Array.from({ length: count }, (_, i) => i).filter(holds);
-
 /** Of three coordinates for each row, those of some rows. */
 export function pointsOfRows(points: Float64Array, rows: Int32Array): Float64Array {
   const some = sharedFloat64(3 * rows.length);

@@ -2,28 +2,18 @@
  * Static condensation. The unknowns inside a cell couple only with that cell's, so each cell gets a front of its own.
  * Its update is the cell's Schur complement, and only the unknowns that remain, the skeleton, are dissected.
  */
+import { bucketsOf } from '../../buckets.js';
+import { indicesWhere } from '../../int-list.js';
 import { sharedInt32 } from '../../parallel/shared.js';
 import type { Team } from '../../parallel/team.js';
 import { blockOf, type SparseMatrix } from '../matrix.js';
-import { pointsOfRows, submatrix, unknownsWhere } from '../submatrix.js';
+import { pointsOfRows, submatrix } from '../submatrix.js';
 import type { Tree } from './deferral.js';
 import type { Groups } from './groups.js';
 
 export interface Grouped {
   readonly groups: Groups;
   readonly tree: Tree;
-}
-
-/** The numbers 0 to keys.length - 1, sorted by their keys. Those with key k are items[starts[k] … starts[k + 1]]; a key of -1 is left out. */
-function buckets(keys: Int32Array, count: number): { starts: Int32Array; items: Int32Array } {
-  const starts = new Int32Array(count + 1);
-  for (const key of keys) if (key >= 0) starts[key + 1]++;
-  for (let key = 0; key < count; key++) starts[key + 1] += starts[key];
-  const [ends, items] = [starts.slice(), new Int32Array(starts[count])];
-  keys.forEach((key, i) => {
-    if (key >= 0) items[ends[key]++] = i;
-  });
-  return { starts, items };
 }
 
 /** For each row its front in the skeleton's tree, or else the last front. */
@@ -44,7 +34,7 @@ export async function condensed(
   dissect: (matrix: SparseMatrix, points: Float64Array) => Promise<Grouped>,
 ): Promise<Grouped> {
   const { rowCount } = matrix;
-  const skeleton = unknownsWhere(rowCount, (row) => owners[row] < 0);
+  const skeleton = indicesWhere(rowCount, (row) => owners[row] < 0);
   const base = await dissect(
     await submatrix(team, matrix, skeleton, skeleton),
     pointsOfRows(points, skeleton),
@@ -54,23 +44,23 @@ export async function condensed(
     base.tree.subtreeStarts.length,
     owners.reduce((a, b) => Math.max(a, b + 1), 0),
   ];
-  const insides = buckets(owners, cellCount);
+  const insides = bucketsOf(owners, cellCount);
   // A cell's front is a child of the first front that has one of its unknowns.
   const parents = Int32Array.from({ length: cellCount }, (_, cell) => {
-    const row = insides.items[insides.starts[cell]];
+    const row = insides.places[insides.starts[cell]];
     const { firstRow, starts, columns } = blockOf(matrix, row);
     return columns
       .subarray(starts[row - firstRow], starts[row - firstRow + 1])
       .reduce((first, column) => Math.min(first, fronts[column]), baseCount - 1);
   });
-  const children = buckets(parents, baseCount);
+  const children = bucketsOf(parents, baseCount);
 
   const [order, groupStarts] = [new Int32Array(rowCount), new Int32Array(baseCount + cellCount + 1)];
   const subtreeStarts = sharedInt32(baseCount + cellCount);
   let [next, end] = [0, 0];
   for (let front = 0; front < baseCount; front++) {
-    for (const cell of children.items.subarray(children.starts[front], children.starts[front + 1])) {
-      for (let i = insides.starts[cell]; i < insides.starts[cell + 1]; i++) order[end++] = insides.items[i];
+    for (const cell of children.places.subarray(children.starts[front], children.starts[front + 1])) {
+      for (let i = insides.starts[cell]; i < insides.starts[cell + 1]; i++) order[end++] = insides.places[i];
       subtreeStarts[next] = next;
       groupStarts[++next] = end;
     }
@@ -84,7 +74,7 @@ export async function condensed(
     subtreeStarts[next] = first + children.starts[first];
     groupStarts[++next] = end;
   }
-  const rows = unknownsWhere(rowCount + 1, () => true);
+  const rows = indicesWhere(rowCount + 1, () => true);
   return {
     groups: { count: rowCount, starts: rows, ofRow: rows },
     tree: { order, groupStarts, subtreeStarts },

@@ -4,7 +4,6 @@ import { STEP } from '../../kernels/layout.js';
 import { sharedFloat64, sharedInt32, sharedUint8 } from '../../parallel/shared.js';
 import { defineTask } from '../../parallel/task.js';
 import { inParallel, type Loop, type Team } from '../../parallel/team.js';
-
 import { type Analysis, borderOf, childrenOf, entriesOf, flopsOf, pivotsOf, totalOf } from './analysis.js';
 import { CholeskyFront, shareCholesky } from './cholesky.js';
 import { allocatePieces, type Factor, type Piece } from './factor.js';

@@ -55,7 +55,7 @@ export function scratchBytes(analysis: Analysis, front: number): number {
 }
 
 /** The panel of each side, then the scratch, then for each child the list of its rows' places in the front. */
-export const frontBytes = (analysis: Analysis, front: number): number =>
+const frontBytes = (analysis: Analysis, front: number): number =>
   childrenOf(analysis, front).reduce(
     (bytes, child) => bytes + aligned(4 * borderOf(analysis, child)),
     trianglesOf(analysis) * panelBytes(analysis, front) + scratchBytes(analysis, front),

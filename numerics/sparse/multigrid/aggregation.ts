@@ -70,7 +70,7 @@ interface Smoothing {
   readonly result: Transfer;
 }
 
-/** The most weights in a row of the prolongation, on average. */
+/** The most weights in a row of the prolongation. */
 const WIDTH = 8;
 
 /** Each run writes its rows to a room of its own. */

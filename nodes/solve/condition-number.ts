@@ -8,9 +8,9 @@ import { analyse } from '../../numerics/sparse/multifrontal/analysis.js';
 import { solveFactored } from '../../numerics/sparse/multifrontal/sweeps.js';
 import { bindOperator, productOf } from '../../numerics/sparse/operator.js';
 import { addMultiple, largest, normOf } from '../../numerics/vector.js';
+import { pointsOf } from '../assembly/layout.js';
 import { builtin } from '../builtin.js';
 import { memoryLimit, tooLarge } from '../mesh/budget.js';
-import { pointsOf } from './factors.js';
 import { surveyOf } from './survey.js';
 
 type LinearMap = (x: Float64Array) => Promise<Float64Array>;
