@@ -83,7 +83,7 @@ test('the skew form is coercive, as in (3.18)', async () => {
     },
     forms: {
       type: 'pipeline',
-      use: 'parts/supg',
+      use: 'parts/supg-forms',
       ...common,
       space: '@g.space',
       degree: 1,

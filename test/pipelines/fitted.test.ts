@@ -5,7 +5,7 @@ import { run } from '../../index.js';
 import { RACE_PROBLEM, RACES } from '../bench/races.js';
 import { binaryStl } from '../fixtures/files.js';
 import { nrrd } from '../fixtures/files-images.js';
-import { ELLIPSOID_PROBLEM, SPHERE, SPHERE_PROBLEM } from '../fixtures/problems.js';
+import { ELLIPSOID_PROBLEM, OFF_CENTRE, SPHERE, SPHERE_PROBLEM } from '../fixtures/problems.js';
 import { expectFactor, expectNear, expectWithin, orderOf, refine, refusal, solve } from '../fixtures/runs.js';
 import { cubeOfQuads, cubeOfVoxels, ellipsoid, triangulated } from '../fixtures/solids.js';
 import { readVtu } from '../fixtures/vtu.js';
@@ -19,6 +19,20 @@ test.each([1, 2, 3, 4, 5, 6, 7, 8])('degree %i has its orders', async (degree) =
   expectNear(orderOf(coarse.l2, fine.l2), degree + 1, 0.25);
   expectNear(orderOf(coarse.h1, fine.h1), degree, 0.25);
 });
+
+test.each([FITTED, 'stokes-fitted', 'stokes-stream-fitted'])(
+  'in %s a refinement gives four times the triangles, and the order',
+  async (name) => {
+    const params = {
+      ...OFF_CENTRE,
+      exact: name === FITTED ? 'sin(2*x)*y' : ['y*z', 'sin(x)', 'x*y'],
+      cells: 5,
+    };
+    const [coarse, fine] = [await solve(name, params), await solve(name, { ...params, refinements: 1 })];
+    expect(fine.triangles).toBe(4 * coarse.triangles);
+    expectNear(orderOf(coarse.l2, fine.l2), 3, 0.4);
+  },
+);
 
 test('the setting for the coarse race meets its goal', async () => {
   const [race] = RACES.filter(({ name }) => name === 'coarse');

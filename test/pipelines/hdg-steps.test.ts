@@ -172,6 +172,12 @@ test('refuses a viscosity that changes in time', async () => {
   );
 });
 
+test('refuses a surface that moves', async () => {
+  expect(await refusal(PIPELINE, { params: { levelset: `${SPHERE.levelset} - t` } })).toMatch(
+    /takes a fixed surface/,
+  );
+});
+
 test('one case gives one flow on a torus by trace, fitted and hybrid elements', {
   tags: ['long'],
 }, async () => {

@@ -1,6 +1,7 @@
 /** The files of the library. The papers' full runs are `npm run papers`. */
 import { expect, test } from 'vitest';
-import { libraryNames } from '../../graph/load/documents.js';
+import { documentSheet, libraryDocuments } from '../../cli/catalogue.js';
+import { Documents, libraryNames } from '../../graph/load/documents.js';
 import { library } from '../../nodes/library.js';
 import { expectNear, expectWithin, solve } from '../fixtures/runs.js';
 import { folderWith, tracefem } from '../fixtures/workspace.js';
@@ -40,6 +41,24 @@ test('a copy of an example brings its file along', () => {
 
 test.each([...named('examples/'), ...named('papers/')])('%s has no mistake', (name) => {
   expect(tracefem(['check', name])).toMatchObject({ status: 0, stderr: '' });
+});
+
+test('every method reports its size, and one that solves for a field its values and errors', () => {
+  const documents = new Documents(library);
+  for (const document of libraryDocuments(documents).filter(({ name }) => !name.includes('/'))) {
+    const { Parameters, Outputs } = documentSheet(documents, document).sections;
+    const takes = (param: string): boolean => Parameters.some(({ name }) => name === param);
+    const promised = [
+      'dofs',
+      takes('probes') ? ['area', 'values', takes('exact') ? ['l2', 'h1'] : []] : [],
+      takes('exactPressure') ? 'pressures' : [],
+      takes('steps') || takes('maxDofs') ? 'history' : [],
+    ].flat(2);
+    expect(
+      Outputs.map(({ name }) => name),
+      document.name,
+    ).toEqual(expect.arrayContaining(promised));
+  }
 });
 
 test('the morphogen example agrees with a one-dimensional solve', async () => {

@@ -7,6 +7,7 @@ import {
   expectBetween,
   expectNear,
   expectWithin,
+  failure,
   type Numbers,
   orderOf,
   refusal,
@@ -45,12 +46,6 @@ async function halving(params: object, cells: number): Promise<Numbers[]> {
 }
 
 const order = ([coarse, fine]: readonly Numbers[], name: string): number => orderOf(coarse[name], fine[name]);
-
-const failure = (params: object): Promise<string> =>
-  run(NAME, { params: { initial: 1, cells: 8, steps: 2, ...params }, cache: false }).then(
-    () => '',
-    (error: Error) => error.message,
-  );
 
 describe('accuracy', () => {
   test.each([
@@ -244,7 +239,7 @@ describe('bad input', () => {
     ],
     [{ levelset: sphere, source: 1e200 }, /t = 0\.5.*blown up/],
   ])('%j stops with the time and the cause', async (params, message) => {
-    expect(await failure(params)).toMatch(message);
+    expect(await failure(NAME, { initial: 1, cells: 8, steps: 2, ...params })).toMatch(message);
   });
 
   test('a piece that vanishes is reported, and leaves the other alone', async () => {
