@@ -81,7 +81,7 @@ test('at degree 2 with jumps of weight 10, the orders lie between the optimal on
   expectBetween(orderOf(coarse.h1, fine.h1), 1.7, 4);
 });
 
-test.each([0.4, 0.7])('on uniform meshes the order is λ = %f', async (lambda) => {
+test.each([0.4, 0.7])('on uniform meshes the order is λ = %f', { tags: ['long'] }, async (lambda) => {
   const [coarse, fine] = await refine(UNIFORM, { ...problem(lambda), degree: 1 }, [64, 128]);
   expectNear(orderOf(coarse.h1, fine.h1), lambda, 0.15);
 });

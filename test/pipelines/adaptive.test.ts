@@ -30,7 +30,7 @@ test.each([
   [0.8, 0.1, [0.413, 0.216, 0.121, 0.068, 0.0387]],
   [0.6, 0.1, [0.685, 0.446, 0.298, 0.199, 0.133]],
   [0.4, 0.1, [1.21, 0.938, 0.724, 0.556, 0.426]],
-])('uniform meshes give Table 5.1 for λ = %f', async (lambda, share, table) => {
+])('uniform meshes give Table 5.1 for λ = %f', { tags: ['long'] }, async (lambda, share, table) => {
   const rows = await refine(
     'adaptive',
     { ...singularProblem(lambda), ...PAPER, maxDofs: 1 },
@@ -90,7 +90,7 @@ test('the slopes stay optimal with the poles off the lattice', { tags: ['long'] 
   expectNear(slopeOf(history, 'l2', 1000), -1, 0.2);
 });
 
-test.each([2, 3, 4, 5])('degree %i has its order on graded meshes', async (degree) => {
+test.each([2, 3, 4, 5])('degree %i has its order on graded meshes', { tags: ['long'] }, async (degree) => {
   const { history } = await adapt('adaptive', {
     ...SPHERE,
     box: SHIFTED_BOX,

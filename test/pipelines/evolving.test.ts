@@ -28,7 +28,7 @@ const PAPER = { box: 2, lattice: 'kuhn' };
 const BREATHING = { levelset: '(x - 0.2*t)^2/(1 + 0.3*t)^2 + y^2 + z^2 - 1', exact: 'sin(x + t)*y + z + 1' };
 
 describe.each(['evolving', 'evolving-marching'])('%s', (target) => {
-  test.each([0.1, 10])('the translating sphere converges with diffusion %d', async (diffusion) => {
+  test.each([0.1, 10])('the translating sphere converges with diffusion %d', { tags: ['long'] }, async (diffusion) => {
     const orders = await ordersInTime(
       target,
       { ...translating(diffusion), end: Math.min(1, 0.5 / diffusion) },
@@ -99,7 +99,7 @@ test('with "conserve" the mass changes by just what the source supplies', async 
   expectNear((await ordersInTime('evolving', params, 8, 4)).l2, 2, 0.4);
 });
 
-test('a series of images gives second order', async () => {
+test('a series of images gives second order', { tags: ['long'] }, async () => {
   const grid = {
     sizes: [32, 32, 32],
     origin: [-1.86, -1.86, -1.86],

@@ -65,7 +65,7 @@ test.each([
   [NAME, { degree: 1, cells: 64, levelset: '(r - 0.5)*(r - 1)', diffusion: 'exp(8*x)' }, 40],
   [NAME, { degree: 2, reaction: 1e8 }, 60],
   ['adaptive-cubes', { degree: 2, maxDofs: 6000, source: 'x*exp(20*(z - 1))' }, 50],
-])('%s with %j agrees with the factorisation', async (name, params, most) => {
+])('%s with %j agrees with the factorisation', { tags: ['long'] }, async (name, params, most) => {
   const problem = { ...SPHERE, ...DATA, cells: 16, ...params };
   const [iterated, direct] = [
     await solve(name, problem),

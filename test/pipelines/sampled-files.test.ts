@@ -258,7 +258,7 @@ test.each([
   'laplace-beltrami-cubes',
   'adaptive',
   'adaptive-cubes',
-])('%s takes tetrahedra', async (name) => {
+])('%s takes tetrahedra', { tags: ['long'] }, async (name) => {
   const size = name.startsWith('adaptive') ? { maxDofs: 2000 } : {};
   const { values } = await solve(name, {
     levelset: crooked(24),

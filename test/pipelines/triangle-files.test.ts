@@ -223,7 +223,7 @@ test('the cache follows the content of a file, not its path', async () => {
   expect(computed(await runOn(ellipsoid(11), 8))).toContain('geometry/shape');
 });
 
-test('the result does not depend on the threads', async () => {
+test('the result does not depend on the threads', { tags: ['long'] }, async () => {
   const params = { levelset: stl(BALL), exact: 'x*y', cells: 20 };
   const [one, two] = [
     await run('laplace-beltrami', { params, cache: false, threads: 1 }),
