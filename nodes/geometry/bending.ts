@@ -6,9 +6,9 @@ import { unit } from '../../numerics/formula/tensor.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
 import { BATCH_POINTS } from '../../numerics/kernels/layout.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
-import { type Mesh, vertexCountOf, vertexOf } from '../mesh/mesh.js';
+import { describeVertex, type Mesh, vertexCountOf } from '../mesh/mesh.js';
 import { compileLevelset } from '../shape/sampler.js';
-import { describePoint, levelsetOf, type Shape } from '../shape/shape.js';
+import { levelsetOf, type Shape } from '../shape/shape.js';
 
 /** Those of the exact surface. */
 export async function vertexNormals(team: Team, shape: Shape, mesh: Mesh): Promise<Float64Array> {
@@ -29,7 +29,7 @@ export async function vertexNormals(team: Team, shape: Shape, mesh: Mesh): Promi
   );
   const gap = normals.findIndex(Number.isNaN);
   if (gap < 0) return normals;
-  const near = describePoint(vertexOf(mesh, Math.floor(gap / 3)), mesh.box);
+  const near = describeVertex(mesh, Math.floor(gap / 3));
   throw new SettingError(
     ['shape'],
     `near ${near} the level set has no gradient, so the surface has no normal. Choose one that crosses zero at a slope.`,

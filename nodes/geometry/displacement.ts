@@ -11,7 +11,7 @@ import { type Colouring, colour, itemsOf, loopByColour } from '../mesh/colouring
 import { Batch, everyCell } from '../space/batch.js';
 import { type BatchPlan, planBatch } from '../space/batch-plan.js';
 import { elementSize, referenceNodes } from '../space/element.js';
-import { type Field, type Space, vertexField } from '../space/space.js';
+import { type Field, type Space, vertexField, withComponents } from '../space/space.js';
 import { XI } from '../space/columns.js';
 import { Chart } from './frame.js';
 import type { MappedGeometry } from './geometry.js';
@@ -172,12 +172,12 @@ const searchTask = defineTask('displace', (data: SearchData, scratch) => {
   };
 });
 
-/** The displacement, and for each node the number of cells in which the search succeeded. */
+/** The displacement, and a cell with a node for which no search succeeded, or -1. */
 export async function displace(
   team: Team,
   flat: MappedGeometry,
   levelset: Field,
-): Promise<{ displacement: Field; counts: Int32Array }> {
+): Promise<{ displacement: Field; stuck: number }> {
   const { space } = levelset;
   const [sums, counts] = [sharedFloat64(3 * space.nodeCount), sharedInt32(space.nodeCount)];
   const colouring = await colour(team, flat.mesh);
@@ -193,5 +193,9 @@ export async function displace(
   const stages = [(axes: number): boolean => (axes & (axes - 1)) > 0, (axes: number): boolean => axes > 0];
   for (const leads of rim.cells.length > 0 && space.degree > 2 ? stages : [])
     if (held.some(leads)) await search(await blendSlides(team, space, sums, (node) => leads(held[node])));
-  return { displacement: { space: { ...space, components: 3 }, values: sums }, counts };
+  const size = elementSize(space.degree);
+  const stuck = Math.floor(
+    space.cellNodes.findIndex((node, place) => counts[node] === 0 && place % size >= 4) / size,
+  );
+  return { displacement: { space: withComponents(space, 3), values: sums }, stuck };
 }

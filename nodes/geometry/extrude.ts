@@ -9,12 +9,11 @@ import {
   CELL_NAMES,
   type Corners,
   cellCountOf,
+  describeVertex,
   freeMesh,
   type Mesh,
   vertexCountOf,
-  vertexOf,
 } from '../mesh/mesh.js';
-import { describePoint } from '../shape/shape.js';
 import { vertexField } from '../space/space.js';
 import { bendingOf, type Bending, vertexNormals } from './bending.js';
 
@@ -35,7 +34,7 @@ const digits = (value: number): number => Number(value.toPrecision(2));
 function widthOf(given: number | undefined, mesh: Mesh, bending: Bending, { warn }: NodeContext): number {
   const safe = 0.25 / bending.sum;
   if (given === undefined) return safe * Math.min(1, bending.turn);
-  const near = describePoint(vertexOf(mesh, bending.sharpest), mesh.box);
+  const near = describeVertex(mesh, bending.sharpest);
   const state = `near ${near} the radius of curvature is ${digits(1 / bending.greatest)}`;
   if (given * bending.greatest > 0.9)
     throw new SettingError(['width'], `${state}, so the band would fold. Lower "width" to ${digits(safe)}.`);

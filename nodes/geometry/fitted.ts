@@ -2,9 +2,8 @@
 import { SettingError } from '../../graph/errors.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { builtin } from '../builtin.js';
-import { requireCells, vertexOf } from '../mesh/mesh.js';
-import { describePoint } from '../shape/shape.js';
-import { unfold } from './unfold.js';
+import { requireCells } from '../mesh/mesh.js';
+import { unbent, unfold } from './unfold.js';
 
 const ADVICE = 'Use mesh.surface.';
 
@@ -21,12 +20,7 @@ export const fittedNode = builtin('geometry.fitted', {
     for (let i = 0; i < values.length; i++) values[i] = targets[i] - points[i];
     const geometry = { mesh, displacement: { space, values } };
     const folded = await unfold(context, geometry);
-    if (folded >= 0) {
-      const near = describePoint(vertexOf(mesh, mesh.cells[3 * folded]), mesh.box);
-      context.warn(
-        `near ${near} the triangles could not be bent all the way to the surface, so results there are less accurate. Raise "cells".`,
-      );
-    }
+    if (folded >= 0) context.warn(unbent(mesh, folded));
     return { geometry };
   },
 });

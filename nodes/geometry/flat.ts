@@ -1,15 +1,12 @@
-import { SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { inSlices } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
-import { isCut } from '../mesh/bricks.js';
-import { selectCells } from '../mesh/given.js';
-import { cellCountOf, requireCells, vertexCountOf, vertexOf } from '../mesh/mesh.js';
-import { describePoint } from '../shape/shape.js';
+import { cellCountOf, describeVertex, requireCells, vertexCountOf } from '../mesh/mesh.js';
+import { selectCut } from '../mesh/parts.js';
 import { elementSize } from '../space/element.js';
-import type { Field } from '../space/space.js';
+import { type Field, requireScalar } from '../space/space.js';
 import type { MappedGeometry } from './geometry.js';
 import { checkRim } from './rim.js';
 
@@ -81,20 +78,19 @@ export async function flatGeometry(
   { needsRim, moving }: { readonly needsRim: boolean; readonly moving: boolean },
   context: NodeContext,
 ): Promise<MappedGeometry> {
-  if (levelset.space.components !== 1)
-    throw new SettingError(['levelset'], 'a level set must be a field with one component.');
+  requireScalar(levelset.space, 'levelset');
   const { mesh } = levelset.space;
   requireCells(mesh.corners, 4, 'levelset', 'Use geometry.implicit.');
   const geometry = { mesh, levels: vertexValues(levelset) };
   await checkRim(context, geometry, needsRim);
-  const cells = mesh.halo && !moving ? selectCells(mesh.cells, geometry.levels, isCut) : mesh.cells;
+  const cells = mesh.halo && !moving ? selectCut(mesh.cells, geometry.levels) : mesh.cells;
   const tie =
     moving || cells.length === 0
       ? -1
       : await sharedVertex(context, { ...geometry, mesh: { ...mesh, cells } });
   if (tie >= 0) {
     context.warn(
-      `near ${describePoint(vertexOf(mesh, tie), mesh.box)} two components of the surface are so close that they share unknowns, which couples their solutions. Raise "cells".`,
+      `near ${describeVertex(mesh, tie)} two components of the surface are so close that they share unknowns, which couples their solutions. Raise "cells".`,
     );
   }
   return geometry;

@@ -2,23 +2,21 @@
  * The space-time geometry of Reusken and Sass, "Analysis of a space-time unfitted finite element method for PDEs on
  * evolving surfaces". The level set and the deformation are made at a few times, on all cells, and interpolated.
  */
-import { Failure, SettingError } from '../../graph/errors.js';
+import { Failure } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import { sharedCopy, sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { LOBATTO_NODES, SignChanges } from '../../numerics/quadrature/nodal.js';
 import { builtin } from '../builtin.js';
-import { isCut } from '../mesh/bricks.js';
-import { selectCells } from '../mesh/given.js';
-import { requireCells, vertexOf } from '../mesh/mesh.js';
+import { describeVertex, requireCells } from '../mesh/mesh.js';
+import { selectCut } from '../mesh/parts.js';
 import { shapesUntil } from '../mesh/slab.js';
 import { sampleLevelset } from '../shape/sample.js';
-import { describePoint } from '../shape/shape.js';
 import { fieldAt, fieldThrough } from '../space/in-time.js';
-import { cellNodeCountOf, type Field, vertexField } from '../space/space.js';
+import { type Field, requireScalar, vertexField, withComponents } from '../space/space.js';
 import { displace } from './displacement.js';
 import { vertexValues } from './flat.js';
 import type { MappedGeometry, Slab } from './geometry.js';
-import { unfold } from './unfold.js';
+import { unbent, unfold } from './unfold.js';
 
 function crossingsOf({ space: { nodeCount, times = [] }, values }: Field): Float64Array {
   const [changes, degree] = [new SignChanges(times), times.length - 1];
@@ -64,32 +62,22 @@ const THICK = 3;
 
 async function deformation(context: NodeContext, levelsets: readonly Field[], levels: Field): Promise<Field> {
   const [{ space }, { mesh, times = [] }] = [levelsets[0], levels.space];
-  const [shifts, size]: [Float64Array[], number] = [[], cellNodeCountOf(space)];
+  const shifts: Float64Array[] = [];
   let stuck = -1;
   for (const levelset of levelsets) {
-    const { displacement, counts } = await displace(
-      context,
-      { mesh, levels: vertexValues(levelset) },
-      levelset,
-    );
-    shifts.push(displacement.values);
-    if (stuck < 0)
-      stuck = space.cellNodes.findIndex((node, place) => counts[node] === 0 && place % size >= 4);
+    const found = await displace(context, { mesh, levels: vertexValues(levelset) }, levelset);
+    shifts.push(found.displacement.values);
+    if (stuck < 0) stuck = found.stuck;
   }
-  const displacement = fieldThrough({ ...space, components: 3 }, times, shifts);
+  const displacement = fieldThrough(withComponents(space, 3), times, shifts);
   const folded = await unfoldInTime(context, levels, displacement);
-  if (folded < 0 && stuck < 0) return displacement;
-  const near = describePoint(
-    vertexOf(mesh, mesh.cells[4 * (folded >= 0 ? folded : Math.floor(stuck / size))]),
-    mesh.box,
-  );
-  if (mesh.cells.length > THICK * selectCells(mesh.cells, vertexValues(levelsets[0]), isCut).length)
+  const cell = folded >= 0 ? folded : stuck;
+  if (cell < 0) return displacement;
+  if (mesh.cells.length > THICK * selectCut(mesh.cells, vertexValues(levelsets[0])).length)
     throw new Failure(
-      `the surface moves so far in one step that the deformation of the mesh folds near ${near}. Raise "steps", or set "degree" to 1.`,
+      `the surface moves so far in one step that the deformation of the mesh folds near ${describeVertex(mesh, mesh.cells[4 * cell])}. Raise "steps", or set "degree" to 1.`,
     );
-  context.warn(
-    `near ${near} the mesh could not be bent all the way to the surface, so results there are less accurate. Raise "cells".`,
-  );
+  context.warn(unbent(mesh, cell));
   return displacement;
 }
 
@@ -101,8 +89,7 @@ export const slabNode = builtin('geometry.slab', {
   async compute({ shape, until, space, degree }, context) {
     const [{ mesh }, { time: from = 0 }, times] = [space, shape, LOBATTO_NODES[degree]];
     requireCells(mesh.corners, 4, 'space', 'Use mesh.slab.');
-    if (space.components !== 1)
-      throw new SettingError(['space'], 'a level set needs a space with one component.');
+    requireScalar(space, 'space');
     const levelsets: Field[] = [];
     for (const each of shapesUntil(shape, until, degree))
       levelsets.push({ space, values: await sampleLevelset(context, each, space.points) });

@@ -7,7 +7,7 @@ import { type Chunks, chunkCount, chunkStart, defineTask } from '../../numerics/
 import { inParallel, type Team } from '../../numerics/parallel/team.js';
 import { MAX_RULE_DEGREE } from '../../numerics/quadrature/rules.js';
 import { chunksOf } from '../mesh/colouring.js';
-import { type Corners, cellCountOf } from '../mesh/mesh.js';
+import { type Corners, cellCountOf, describeVertex, type Mesh } from '../mesh/mesh.js';
 import { Batch, type Domain, everyCell } from '../space/batch.js';
 import { type BatchPlan, planBatch } from '../space/batch-plan.js';
 import { nodeIndices } from '../space/element.js';
@@ -139,3 +139,7 @@ export async function unfold(
     return first;
   });
 }
+
+/** The warning for a cell whose displacement was shrunk, or not found. */
+export const unbent = (mesh: Mesh, cell: number): string =>
+  `near ${describeVertex(mesh, mesh.cells[mesh.corners * cell])} the mesh could not be bent all the way to the surface, so results there are less accurate. Raise "cells".`;

@@ -1,11 +1,10 @@
-import { SettingError } from '../../graph/errors.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
 import { Units } from '../mesh/background.js';
 import { constraintOf, interpolateHanging } from '../mesh/hanging.js';
 import { sampleLevelset } from '../shape/sample.js';
 import type { Shape } from '../shape/shape.js';
-import { cellNodeCountOf, type Field } from '../space/space.js';
+import { cellNodeCountOf, type Field, requireScalar } from '../space/space.js';
 
 /** Gives the nodes on a larger cube that is not cut the values of that cube's polynomial. */
 async function followUncutCubes(team: Team, shape: Shape, { space, values }: Field): Promise<void> {
@@ -32,8 +31,7 @@ async function followUncutCubes(team: Team, shape: Shape, { space, values }: Fie
 export const interpolateLevelsetNode = builtin('levelset.interpolate', {
   check: ({ space }) => ({ field: space }),
   async compute({ shape, space }, context) {
-    if (space.components !== 1)
-      throw new SettingError(['space'], 'a level set needs a space with one component.');
+    requireScalar(space, 'space');
     const field = { space, values: await sampleLevelset(context, shape, space.points) };
     await followUncutCubes(context, shape, field);
     return { field };

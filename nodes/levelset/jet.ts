@@ -5,7 +5,7 @@ import { type CellIndex, indexCells, type Locator, locatorOf } from '../mesh/loc
 import { requireCells, sameMesh } from '../mesh/mesh.js';
 import { cellInverter } from '../space/affine.js';
 import { nodeIndices } from '../space/element.js';
-import type { Field } from '../space/space.js';
+import { type Field, requireScalar } from '../space/space.js';
 
 /** Plain data, which crosses threads. */
 export interface IndexedLevelset {
@@ -15,10 +15,9 @@ export interface IndexedLevelset {
 }
 
 export async function indexLevelset(team: Team, levelset: Field, gradient: Field): Promise<IndexedLevelset> {
-  const { mesh, degree, components } = levelset.space;
+  const { mesh, degree } = levelset.space;
   requireCells(mesh.corners, 4, 'levelset', 'Use mesh.band.');
-  if (components !== 1)
-    throw new SettingError(['levelset'], 'a level set must be a field with one component.');
+  requireScalar(levelset.space, 'levelset');
   const { space } = gradient;
   if (space.components !== 3 || space.degree !== degree || !sameMesh(mesh, space.mesh))
     throw new SettingError(

@@ -110,17 +110,22 @@ export class Brick {
     );
   }
 
-  /** The cube's cut tetrahedra, a bit each. */
-  cutTetrahedra(cube: number): number {
-    const bits = this.signs[cube];
-    if ((bits & 255) === 0 || bits === 255 || !this.exists(cube)) return 0;
+  /** Where the cube's tetrahedra start in TETRAHEDRA. */
+  splitOf(cube: number): number {
     const { origin } = this;
-    const split = splitOf(
+    return splitOf(
       this.lattice,
       origin[0] + CUBE_OFFSETS[0][cube],
       origin[1] + CUBE_OFFSETS[1][cube],
       origin[2] + CUBE_OFFSETS[2][cube],
     );
+  }
+
+  /** The cube's cut tetrahedra, a bit each. */
+  cutTetrahedra(cube: number): number {
+    const bits = this.signs[cube];
+    if ((bits & 255) === 0 || bits === 255 || !this.exists(cube)) return 0;
+    const split = this.splitOf(cube);
     let mask = 0;
     for (let tetrahedron = 0; tetrahedron < 6; tetrahedron++) {
       let counts = 0;

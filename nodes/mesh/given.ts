@@ -1,30 +1,11 @@
 /** The band within a user's own tetrahedra. */
-import { IntList } from '../../numerics/int-list.js';
 import type { Team } from '../../numerics/parallel/team.js';
 import { hullOf } from '../../numerics/sampled/box-tree.js';
 import { sampleLevelset } from '../shape/sample.js';
 import type { Shape } from '../shape/shape.js';
 import { compacted } from '../shape/weld.js';
-import { isCut } from './bricks.js';
 import { freeMesh, type Mesh } from './mesh.js';
-
-/** The tetrahedra that pass a test of their numbers of negative and of zero vertices. */
-export function selectCells(
-  cells: Int32Array,
-  values: Float64Array,
-  passes: (negatives: number, zeros: number) => boolean,
-): Int32Array {
-  const kept = new IntList();
-  for (let first = 0; first < cells.length; first += 4) {
-    let [negatives, zeros] = [0, 0];
-    for (let place = first; place < first + 4; place++) {
-      negatives += Number(values[cells[place]] < 0);
-      zeros += Number(values[cells[place]] === 0);
-    }
-    if (passes(negatives, zeros)) for (let place = first; place < first + 4; place++) kept.push(cells[place]);
-  }
-  return kept.toShared();
-}
+import { selectCells, selectCut } from './parts.js';
 
 const hasNegative = (negatives: number): boolean => negatives > 0;
 
@@ -46,7 +27,7 @@ export async function givenBand(
   for (let place = 0; place < candidates.length; place++)
     levels[candidates[place]] = sampled[inner.cells[place]];
 
-  let cells = selectCells(candidates, levels, isCut);
+  let cells = selectCut(candidates, levels);
   const meshOf = (): Mesh => {
     const band = compacted({ vertices, cells });
     return freeMesh(4, band.vertices, band.cells, box);

@@ -1,5 +1,5 @@
 import { SettingError } from '../../graph/errors.js';
-import type { Box } from '../shape/shape.js';
+import { type Box, describePoint } from '../shape/shape.js';
 import type { Background } from './background.js';
 import { latticeOf } from './lattice.js';
 
@@ -66,10 +66,15 @@ export function requireCells(actual: Corners, wanted: Corners, path: string, adv
       `its mesh is made of ${CELL_NAMES[actual]}, but this node takes ${CELL_NAMES[wanted]}. ${advice}`,
     );
 }
+
 export const vertexCountOf = ({ vertices }: Mesh): number => vertices.length / 3;
 
 export const vertexOf = ({ vertices }: Mesh, vertex: number): Float64Array =>
   vertices.subarray(3 * vertex, 3 * vertex + 3);
+
+/** Its place, as messages give it. */
+export const describeVertex = (mesh: Mesh, vertex: number): string =>
+  describePoint(vertexOf(mesh, vertex), mesh.box);
 
 const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
   new Uint8Array(buffer, byteOffset, byteLength);

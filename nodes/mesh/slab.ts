@@ -1,21 +1,18 @@
 /** The active tetrahedra of a slab: those that the surface cuts at some time in it. */
 import { Failure, SettingError } from '../../graph/errors.js';
+import { timeText } from '../../graph/loop/moment.js';
 import type { NodeContext } from '../../graph/node.js';
-import { DisjointSets } from '../../numerics/disjoint-sets.js';
 import { IntList } from '../../numerics/int-list.js';
-import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { LOBATTO_NODES, SignChanges } from '../../numerics/quadrature/nodal.js';
 import { builtin } from '../builtin.js';
 import { sampleLevelset } from '../shape/sample.js';
 import type { Shape } from '../shape/shape.js';
-import { report } from './findings.js';
-import { selectCells } from './given.js';
-import { isCut } from './bricks.js';
+import { compacted } from '../shape/weld.js';
+import { checkPace, examineShape, requireClosed, requirePaths, vanished } from './course.js';
 import { type Lattice, latticeOf } from './lattice.js';
-import { type Mesh, vertexCountOf, vertexOf } from './mesh.js';
+import { describeVertex, type Mesh, vertexCountOf } from './mesh.js';
+import { joinedBy, selectCut } from './parts.js';
 import { bandSketch } from './sketch.js';
-import { survey } from './survey.js';
-import { checkPace, placeOf, strayPart, timeOf, wallCrossing } from './sweep.js';
 import { sweptCells } from './swept-cells.js';
 
 /** The surface at the times at which a slab interpolates it. Those include both ends, so it never jumps. */
@@ -79,20 +76,10 @@ function activePart(mesh: Mesh, sides: Uint8Array, levels: readonly Float64Array
 
 /** `keeps` gets the place of a cell's first vertex. */
 function partOf(mesh: Mesh, keeps: (first: number) => boolean): Mesh {
-  const [cells, numbers] = [new IntList(), new Int32Array(vertexCountOf(mesh)).fill(-1)];
-  let count = 0;
-  for (let first = 0; first < mesh.cells.length; first += 4) {
-    if (!keeps(first)) continue;
-    for (let place = first; place < first + 4; place++) {
-      if (numbers[mesh.cells[place]] < 0) numbers[mesh.cells[place]] = count++;
-      cells.push(numbers[mesh.cells[place]]);
-    }
-  }
-  const vertices = sharedFloat64(3 * count);
-  numbers.forEach((number, vertex) => {
-    if (number >= 0) vertices.set(vertexOf(mesh, vertex), 3 * number);
-  });
-  return { ...mesh, vertices, cells: cells.toShared() };
+  const kept = new IntList();
+  for (let first = 0; first < mesh.cells.length; first += 4)
+    if (keeps(first)) for (let place = first; place < first + 4; place++) kept.push(mesh.cells[place]);
+  return { ...mesh, ...compacted({ vertices: mesh.vertices, cells: kept.toShared() }) };
 }
 
 /** Each round takes in the cells around the vertices that are crossed between the nodes only. */
@@ -115,35 +102,29 @@ async function activeCells(
     covered = margin;
   }
   throw new Failure(
-    `after ${timeOf(shapes[0])} the level set changes too abruptly for a polynomial in time to follow it. Raise "steps".`,
+    `after ${timeText(shapes[0].time ?? 0)} the level set changes too abruptly for a polynomial in time to follow it. Raise "steps".`,
   );
 }
 
-function checkCourse(mesh: Mesh, shapes: readonly Shape[], levels: readonly Float64Array[]): void {
+function checkCourse(
+  context: NodeContext,
+  mesh: Mesh,
+  shapes: readonly Shape[],
+  levels: readonly Float64Array[],
+): void {
+  const cutCounts = levels.map((own) => selectCut(mesh.cells, own).length / 4);
   shapes.forEach((shape, m) => {
-    if (selectCells(mesh.cells, levels[m], isCut).length === 0)
-      throw new Failure(
-        `by ${timeOf(shape)} the surface has vanished, left the box or become smaller than a cell. Lower "end", or change "box" or "cells".`,
-      );
-    const exit = wallCrossing(mesh, levels[m]);
-    if (exit >= 0)
-      throw new Failure(
-        `at ${timeOf(shape)} the surface leaves the box near ${placeOf(mesh, exit)}, but a moving one must be closed. Enlarge "box", or leave it out.`,
-      );
+    if (cutCounts[m] === 0) throw vanished(shape);
+    requireClosed(mesh, shape, levels[m]);
   });
-  const stray = strayPart(mesh, levels[0]);
-  if (stray >= 0)
-    throw new Failure(
-      `soon after ${timeOf(shapes[0])} there is surface near ${placeOf(mesh, stray)} that has no path from the present one, and so would have no values. If it moves there, raise "steps". A piece cannot appear from nothing.`,
-    );
+  requirePaths(mesh, shapes[0], levels[0]);
+  checkPace(mesh, cutCounts[0], 1, context);
 }
 
 /** A piece that vanishes, as a droplet may after a split, has no solution: its mass has nowhere to go. */
 function lastingPart(mesh: Mesh, levels: readonly Float64Array[], { warn }: NodeContext): Mesh {
   const { cells } = mesh;
-  const parts = new DisjointSets(vertexCountOf(mesh));
-  for (let place = 0, root = -1; place < cells.length; place++)
-    root = parts.merge(place & 3 ? root : -1, cells[place]);
+  const parts = joinedBy(cells, vertexCountOf(mesh));
   /** For each part: two bits for each node in time, which are set if it has vertices on that side. */
   const sides = new Uint8Array(vertexCountOf(mesh));
   levels.forEach((own, m) => {
@@ -154,7 +135,7 @@ function lastingPart(mesh: Mesh, levels: readonly Float64Array[], { warn }: Node
   const lost = sides.findIndex((_, vertex) => !lasts(vertex));
   if (lost < 0) return mesh;
   warn(
-    `near ${placeOf(mesh, lost)} a piece of the surface vanishes or becomes smaller than a cell, and its mass is lost. If it should last, raise "cells".`,
+    `near ${describeVertex(mesh, lost)} a piece of the surface vanishes or becomes smaller than a cell, and its mass is lost. If it should last, raise "cells".`,
   );
   return partOf(mesh, (first) => lasts(cells[first]));
 }
@@ -167,12 +148,8 @@ export const slabMeshNode = builtin('mesh.slab', {
       shapesUntil(shape, until, degree),
     ];
     const { mesh, levels } = await activeCells(context, lattice, shapes);
-    checkCourse(mesh, shapes, levels);
-    checkPace(mesh, selectCells(mesh.cells, levels[0], isCut).length / 4, 1, context);
-    if (examine) {
-      const { findings } = await survey(context, shapes[degree], lattice);
-      report(shapes[degree], lattice, { findings, isEmpty: false, isPossible: true }, context.warn);
-    }
+    checkCourse(context, mesh, shapes, levels);
+    if (examine) await examineShape(context, shapes[degree], lattice);
     return { mesh: lastingPart(mesh, levels, context) };
   },
 });

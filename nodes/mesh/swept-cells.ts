@@ -7,10 +7,10 @@ import { sumOf } from '../../numerics/vector.js';
 import { Sampler, type Sampling, samplingOf } from '../shape/sampler.js';
 import { levelsetOf, type Shape } from '../shape/shape.js';
 import type { Cubes } from '../shape/subdivide.js';
-import { CORNERS, CUBE_OFFSETS, CUBES, SIDE, VERTICES } from './brick-layout.js';
+import { CORNERS, CUBES, SIDE, VERTICES } from './brick-layout.js';
 import { Brick, countOf, findBricks } from './bricks.js';
 import { collectCells } from './collect.js';
-import { type Lattice, splitOf, TETRAHEDRA } from './lattice.js';
+import { type Lattice, TETRAHEDRA } from './lattice.js';
 import type { Mesh } from './mesh.js';
 
 interface Search {
@@ -38,13 +38,7 @@ const sweepTask = defineTask(
       let all = 0;
       for (let corner = 0; corner < 8; corner++) all |= sides[CORNERS[8 * cube + corner]];
       if (all !== (BELOW | ABOVE) || !samples[0].exists(cube)) return 0;
-      const { origin } = samples[0];
-      const split = splitOf(
-        lattice,
-        origin[0] + CUBE_OFFSETS[0][cube],
-        origin[1] + CUBE_OFFSETS[1][cube],
-        origin[2] + CUBE_OFFSETS[2][cube],
-      );
+      const split = samples[0].splitOf(cube);
       let mask = 0;
       for (let tetrahedron = 0; tetrahedron < 6; tetrahedron++) {
         let met = 0;

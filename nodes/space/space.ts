@@ -1,3 +1,4 @@
+import { SettingError } from '../../graph/errors.js';
 import type { Family } from '../mesh/budget.js';
 import { type Corners, type Mesh, vertexCountOf } from '../mesh/mesh.js';
 import { type Element, sizeOf } from './element.js';
@@ -42,6 +43,18 @@ export const cellNodeCountOf = (space: Space): number =>
   traitsOf(space).blocks * sizeOf(elementOf(space), space.mesh.corners);
 
 export const dofCountOf = ({ nodeCount, components }: Space): number => nodeCount * components;
+
+/** The same nodes for another quantity, to which the names and the times of the components do not apply. */
+export const withComponents = <T extends Pick<Space, 'components' | 'names' | 'times'>>(
+  space: T,
+  components: number,
+): T => ({ ...space, components, names: undefined, times: undefined });
+
+/** Refuses the input at `setting` unless a level set can live in its space. */
+export function requireScalar({ components }: Space, setting: string): void {
+  if (components !== 1)
+    throw new SettingError([setting], `a level set has one component, not ${components}.`);
+}
 
 /** The piecewise linear field with the given values at the vertices. */
 export function vertexField(mesh: Mesh, values: Float64Array, components: number): Field {

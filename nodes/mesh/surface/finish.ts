@@ -3,9 +3,8 @@ import { SettingError } from '../../../graph/errors.js';
 import { inSlices, type Team } from '../../../numerics/parallel/team.js';
 import { hullOf } from '../../../numerics/sampled/box-tree.js';
 import type { Triangles } from '../../../numerics/sampled/normals.js';
-import { describePoint } from '../../shape/shape.js';
 import { compacted } from '../../shape/weld.js';
-import { type Mesh, vertexOf } from '../mesh.js';
+import { describeVertex, type Mesh } from '../mesh.js';
 
 /** Moves bit i of ten to place 3i. */
 function spread(bits: number): number {
@@ -97,7 +96,7 @@ export function requireAngles(
   warn: (message: string) => void,
 ): void {
   if (minAngle >= POOR_ANGLE) return;
-  const near = `near ${describePoint(vertexOf(mesh, sharpest), mesh.box)}`;
+  const near = `near ${describeVertex(mesh, sharpest)}`;
   const fault = `a triangle has an angle of ${Number(minAngle.toPrecision(2))}°`;
   if (minAngle < LEAST_ANGLE)
     throw new SettingError(

@@ -4,9 +4,9 @@ import { sharedFloat64 } from '../../../numerics/parallel/shared.js';
 import type { Triangles } from '../../../numerics/sampled/normals.js';
 import { builtin } from '../../builtin.js';
 import { closestPoints } from '../../shape/closest.js';
-import { describePoint, type Shape } from '../../shape/shape.js';
+import type { Shape } from '../../shape/shape.js';
 import { memoryLimit, type Sketch, tooLarge, withinMemory } from '../budget.js';
-import { freeMesh, longestEdge, vertexOf } from '../mesh.js';
+import { describeVertex, freeMesh, longestEdge } from '../mesh.js';
 import { quartered } from '../sheet/atlas.js';
 import { estimateCells } from '../sketch.js';
 import { Field } from './field.js';
@@ -79,7 +79,7 @@ export const surfaceNode = builtin('mesh.surface', {
     if (!isRemeshed) requireAngles(mesh, measures, 'remesh', 'Set "remesh" to true.', context.warn);
     else if (minAngle < LEAST_ANGLE) {
       context.warn(
-        `near ${describePoint(vertexOf(mesh, sharpest), shape.box)} a triangle has an angle of ${Number(minAngle.toPrecision(2))}°, so results there may be less accurate. Is there a crease or a tip?`,
+        `near ${describeVertex(mesh, sharpest)} a triangle has an angle of ${Number(minAngle.toPrecision(2))}°, so results there may be less accurate. Is there a crease or a tip?`,
       );
     }
     return { mesh, triangles: mesh.cells.length / 3, minAngle, h };
