@@ -1,13 +1,7 @@
 /** The affine map from the reference cell to a cell of the undeformed mesh. */
 import { vertexOf } from '../mesh/mesh.js';
+import { cross, dot, minus, type Point } from '../shape/point.js';
 import { type Geometry, isImplicit } from './geometry.js';
-
-export type Point = readonly number[];
-
-export const minus = (a: Point, b: Point): Point => a.map((x, axis) => x - b[axis]);
-export const dot = (a: Point, b: Point): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-export const cross = (a: Point, b: Point): Point =>
-  a.map((_, i) => a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3]);
 
 export class CellMap {
   readonly origin: Point;

@@ -1,5 +1,5 @@
 /** The flat piece of surface in one cell: a triangle or a quadrilateral. A curve's segment is a triangle without area. */
-import { isMapped, type PiecewiseGeometry } from './geometry.js';
+import { isMapped, type MappedGeometry, type PiecewiseGeometry } from './geometry.js';
 
 /** The vertices of the reference cell, three coordinates each. */
 export const REFERENCE_VERTICES: Float64Array = Float64Array.of(0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1);
@@ -39,6 +39,13 @@ export const CUT_EDGES: readonly Uint8Array[] = Array.from({ length: 16 }, (_, n
   ][inner.length];
   return Uint8Array.from((isEven([a, b, c, d]) ? edges : edges.toReversed()).flat());
 });
+
+/** Those of a tetrahedron. */
+export function cutEdgesOf({ mesh: { cells }, levels }: MappedGeometry, cell: number): Uint8Array {
+  let negatives = 0;
+  for (let i = 0; i < 4; i++) negatives |= Number(levels[cells[4 * cell + i]] < 0) << i;
+  return CUT_EDGES[negatives];
+}
 
 /** In a triangle, the two edges that are cut, the second of them twice. */
 const SEGMENT_EDGES = Array.from({ length: 8 }, (_, negatives) => {

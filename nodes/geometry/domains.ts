@@ -76,7 +76,6 @@ export function segmentsDomain(line: Rule, geometry: MappedGeometry): Domain {
  */
 function facetDomain(
   rule: Rule,
-
   { cells }: Facets,
   describe: (place: number, corners: Float64Array, direction: Float64Array) => void,
 ): Domain {

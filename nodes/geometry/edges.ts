@@ -3,7 +3,7 @@ import { sharedInt32, sharedUint8 } from '../../numerics/parallel/shared.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import type { Facets } from '../mesh/faces.js';
 import { cellCountOf } from '../mesh/mesh.js';
-import { CUT_EDGES } from './cut.js';
+import { cutEdgesOf } from './cut.js';
 import type { MappedGeometry } from './geometry.js';
 
 /** The sides that have no partner yet, in a list for each vertex. A side leaves its list when it is matched, so these stay short. */
@@ -40,12 +40,6 @@ class OpenSides {
     heads[vertex] = at;
     return -1;
   }
-}
-
-function cutEdgesOf({ mesh: { cells }, levels }: MappedGeometry, cell: number): Uint8Array {
-  let negatives = 0;
-  for (let i = 0; i < 4; i++) negatives |= Number(levels[cells[4 * cell + i]] < 0) << i;
-  return CUT_EDGES[negatives];
 }
 
 /**

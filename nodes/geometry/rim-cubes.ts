@@ -6,7 +6,7 @@ import { simplexRule } from '../../numerics/quadrature/rules.js';
 import { Units } from '../mesh/background.js';
 import type { Mesh } from '../mesh/mesh.js';
 import { centresOf, type PointTable } from '../mesh/point-table.js';
-import type { Point } from './cell-map.js';
+import type { Point } from '../shape/point.js';
 import { cubePolynomials } from './cube-polynomials.js';
 import type { ImplicitGeometry } from './geometry.js';
 import { SLIVER, STRAIGHT, type Stretch } from './stretch.js';

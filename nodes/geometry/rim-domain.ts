@@ -2,9 +2,10 @@
 import { BATCH_POINTS, COLUMN_LENGTH } from '../../numerics/kernels/layout.js';
 import { type CurvePoint, curveRule } from '../../numerics/quadrature/curve.js';
 import type { Rule } from '../../numerics/quadrature/rules.js';
+import { minus } from '../shape/point.js';
 import type { Domain } from '../space/batch.js';
 import { DIRECTION, XI } from '../space/columns.js';
-import { CellMap, minus } from './cell-map.js';
+import { CellMap } from './cell-map.js';
 import { cubePolynomials } from './cube-polynomials.js';
 import { type Geometry, isImplicit } from './geometry.js';
 import type { Rim } from './rim.js';

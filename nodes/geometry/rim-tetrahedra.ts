@@ -1,7 +1,8 @@
 /** The rim on tetrahedra: the sides of pieces that have no partner. It needs no box, and so suits any mesh. */
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { cellCountOf } from '../mesh/mesh.js';
-import { CellMap, cross, dot, minus, type Point } from './cell-map.js';
+import { cross, dot, minus, type Point } from '../shape/point.js';
+import { CellMap } from './cell-map.js';
 import { Cut } from './cut.js';
 import { matchSides } from './edges.js';
 import type { MappedGeometry } from './geometry.js';

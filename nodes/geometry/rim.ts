@@ -80,17 +80,22 @@ function rimFrom(stretches: readonly Stretch[]): Rim {
   };
 }
 
+/** A place on the rim as messages give it, or nothing if the surface is closed. */
+export async function placeOnRim(team: Team, geometry: Geometry): Promise<string | undefined> {
+  const { cells, ends } = await rimOf(team, geometry);
+  if (cells.length === 0) return undefined;
+  return describePoint(new CellMap(geometry, cells[0]).pointOf([...ends.subarray(0, 3)]), geometry.mesh.box);
+}
+
 /** Warns of a rim or, if the problem has values on the rim, of the lack of one. */
 export async function checkRim(context: NodeContext, geometry: Geometry, isNeeded: boolean): Promise<void> {
-  const { cells, ends } = await rimOf(context, geometry);
-  if (isNeeded && cells.length === 0) {
+  const near = await placeOnRim(context, geometry);
+  if (isNeeded && !near)
     context.warn(
       'the surface has no rim, so "dirichlet" has no effect. A rim is where the surface leaves the box: check "box".',
     );
-  } else if (!isNeeded && cells.length > 0) {
-    const point = new CellMap(geometry, cells[0]).pointOf([...ends.subarray(0, 3)]);
+  if (!isNeeded && near)
     context.warn(
-      `near ${describePoint(point, geometry.mesh.box)} the surface leaves the box, and ends there in a rim. If it should be closed, enlarge "box".`,
+      `near ${near} the surface leaves the box, and ends there in a rim. If it should be closed, enlarge "box".`,
     );
-  }
 }

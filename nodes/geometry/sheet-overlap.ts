@@ -4,8 +4,8 @@ import { inSlices } from '../../numerics/parallel/team.js';
 import { type BoxTree, buildTree, nodeStack } from '../../numerics/sampled/box-tree.js';
 import { faceNormals } from '../../numerics/sampled/normals.js';
 import { cellCountOf, type Mesh, vertexOf } from '../mesh/mesh.js';
-import { next } from '../mesh/surface/layout.js';
 import { describePoint } from '../shape/shape.js';
+import { next } from '../shape/side.js';
 
 /** A vertex touches a side of the rim if it is within this share of that side's length. */
 const TOUCH = 0.02;

@@ -1,5 +1,5 @@
 /** The rim is made of stretches, each in one cell. */
-import type { Point } from './cell-map.js';
+import type { Point } from '../shape/point.js';
 
 /** The `face` of a stretch that is a segment. */
 export const STRAIGHT = -1;

@@ -6,12 +6,10 @@ import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
 import { cellCountOf, freeMesh, type Mesh } from '../mesh/mesh.js';
-import { describePoint } from '../shape/shape.js';
 import { compacted } from '../shape/weld.js';
-import { CellMap } from './cell-map.js';
 import { Cut } from './cut.js';
 import { isMapped, type MappedGeometry } from './geometry.js';
-import { rimOf } from './rim.js';
+import { placeOnRim } from './rim.js';
 
 /** No level is smaller than `clearance` times the greatest in the cells at its vertex, unless it is zero. Signs are kept. */
 function clearLevels({ mesh: { cells }, levels }: MappedGeometry, clearance: number): Float64Array {
@@ -100,9 +98,8 @@ export const trianglesNode = builtin('geometry.triangles', {
   async compute({ on, clearance }, context) {
     if (!isMapped(on) || on.displacement || on.lift || on.mesh.corners !== 4)
       throw new SettingError(['on'], 'it must be a surface of flat pieces in tetrahedra. Use geometry.flat.');
-    const { cells, ends } = await rimOf(context, on);
-    if (cells.length > 0) {
-      const near = describePoint(new CellMap(on, cells[0]).pointOf([...ends.subarray(0, 3)]), on.mesh.box);
+    const near = await placeOnRim(context, on);
+    if (near) {
       throw new SettingError(
         ['box'],
         `near ${near} the surface leaves the box, but a mesh of triangles must be closed. Enlarge "box", or use the traces of a space on the band.`,

@@ -2,10 +2,9 @@
 import { PairTable } from '../../numerics/pair-table.js';
 import { sharedInt32 } from '../../numerics/parallel/shared.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
-
 import { cellCountOf, vertexCountOf } from '../mesh/mesh.js';
-import { nextPlace } from '../shape/closure.js';
-import { CUT_EDGES } from './cut.js';
+import { next } from '../shape/side.js';
+import { cutEdgesOf } from './cut.js';
 import { isMapped, type PiecewiseGeometry } from './geometry.js';
 
 export interface Triangulation {
@@ -32,9 +31,7 @@ export async function triangulate(team: Team, geometry: PiecewiseGeometry): Prom
   let count = 0;
   await inSlices(team, cellCount, (from, to) => {
     for (let cell = from; cell < to; cell++) {
-      let negatives = 0;
-      for (let i = 0; i < 4; i++) negatives |= Number(levels[cells[4 * cell + i]] < 0) << i;
-      const edges = CUT_EDGES[negatives];
+      const edges = cutEdgesOf(geometry, cell);
       const corners = edges.length >> 1;
       for (let corner = 0; corner < corners; corner++) {
         const outer = cells[4 * cell + edges[2 * corner + 1]];
@@ -69,7 +66,7 @@ export async function oppositeSides(
   await inSlices(team, triangles.length, (from, to) => {
     for (let side = from; side < to; side++) {
       const a = triangles[side];
-      const b = triangles[nextPlace(side)];
+      const b = triangles[next(side)];
       const edge = table.numberOf(Math.max(a, b), Math.min(a, b));
       const other = waiting[edge] - 1;
       waiting[edge] = other < 0 ? side + 1 : 0;

@@ -28,8 +28,7 @@ export async function colour(team: Team, mesh: Mesh, pairs?: Int32Array): Promis
 }
 
 async function colourAnew(team: Team, mesh: Mesh, pairs?: Int32Array): Promise<Colouring> {
-  const { cells } = mesh;
-  const { corners } = mesh;
+  const { cells, corners } = mesh;
   const perItem = pairs ? 2 : 1;
   const chunks = chunksOf(pairs ? pairs.length / 2 : cellCountOf(mesh));
   const taken = new Int32Array(vertexCountOf(mesh));

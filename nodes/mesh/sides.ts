@@ -1,6 +1,7 @@
 /** The edges of a mesh of triangles. Side 3·cell + i runs from corner i of the cell to the next. */
 import { PairTable } from '../../numerics/pair-table.js';
 import { sharedCopy } from '../../numerics/parallel/shared.js';
+import { next } from '../shape/side.js';
 import type { Pairs } from './faces.js';
 import { type Mesh, vertexCountOf } from './mesh.js';
 
@@ -17,8 +18,6 @@ export interface Edges {
   readonly rim: SidePairs;
 }
 
-export const endOf = (side: number): number => (side % 3 === 2 ? side - 2 : side + 1);
-
 const pairsOf = (sides: Int32Array): SidePairs => ({
   sides: sharedCopy(sides),
   cells: sharedCopy(sides.map((side) => side / 3)),
@@ -32,8 +31,8 @@ function findEdges(mesh: Mesh): Edges {
   for (let side = 0; side < cells.length; side++) {
     const known = table.size;
     const edge = table.numberOf(
-      Math.min(cells[side], cells[endOf(side)]),
-      Math.max(cells[side], cells[endOf(side)]),
+      Math.min(cells[side], cells[next(side)]),
+      Math.max(cells[side], cells[next(side)]),
     );
     ofSide[side] = edge;
     if (edge < known) {

@@ -6,10 +6,8 @@ import { faceNormals, type Triangles } from '../../numerics/sampled/normals.js';
 import { TupleTable } from '../../numerics/tuple-table.js';
 import { FileError } from './files/contents.js';
 import { boxAround, describePoint } from './shape.js';
+import { next } from './side.js';
 import { compacted, firstTwins, nearTwins, renamed } from './weld.js';
-
-/** Side k of a mesh runs from place k of its cells to this one. */
-export const nextPlace = (side: number): number => (side % 3 === 2 ? side - 2 : side + 1);
 
 export interface Sewn extends Triangles {
   /** For each side: the other one on its edge, if there are just two, and else -1. */
@@ -23,7 +21,7 @@ function sewn({ vertices, cells }: Triangles): Sewn {
   const [counts, firsts, partners] = [0, 0, -1].map((start) => new Int32Array(cells.length).fill(start));
   for (let side = 0; side < cells.length; side++) {
     const a = cells[side];
-    const b = cells[nextPlace(side)];
+    const b = cells[next(side)];
     const edge = edges.numberOf(Math.max(a, b), Math.min(a, b));
     const count = ++counts[edge];
     if (count === 1) firsts[edge] = side;
@@ -70,7 +68,7 @@ interface Hole {
 /** The mesh with a fan of triangles over each set of loose edges that hang together. */
 function patched({ vertices, cells, loose }: Sewn): { mesh: Triangles; holes: Hole[] } {
   const rims = new DisjointSets(vertices.length / 3);
-  for (const side of loose) rims.join(cells[side], cells[nextPlace(side)]);
+  for (const side of loose) rims.join(cells[side], cells[next(side)]);
   const byRim = new Map<number, Hole>();
   for (const side of loose) {
     const hole = byRim.get(rims.find(cells[side])) ?? { sides: [], centre: [0, 0, 0], area: 0 };
@@ -78,7 +76,7 @@ function patched({ vertices, cells, loose }: Sewn): { mesh: Triangles; holes: Ho
     const count = hole.sides.push(side);
     hole.centre.forEach((mean, axis) => {
       hole.centre[axis] +=
-        ((vertices[3 * cells[side] + axis] + vertices[3 * cells[nextPlace(side)] + axis]) / 2 - mean) / count;
+        ((vertices[3 * cells[side] + axis] + vertices[3 * cells[next(side)] + axis]) / 2 - mean) / count;
     });
   }
   const holes = [...byRim.values()];
@@ -93,7 +91,7 @@ function patched({ vertices, cells, loose }: Sewn): { mesh: Triangles; holes: Ho
     const start = end;
     mesh.vertices.set(hole.centre, vertices.length + 3 * i);
     for (const side of hole.sides) {
-      mesh.cells.set([cells[nextPlace(side)], cells[side], vertices.length / 3 + i], end);
+      mesh.cells.set([cells[next(side)], cells[side], vertices.length / 3 + i], end);
       end += 3;
     }
     hole.area = areaOf({ ...mesh, cells: mesh.cells.subarray(start, end) });
@@ -117,7 +115,7 @@ function wideOpening(mesh: Sewn, holes: readonly Hole[]): Hole | undefined {
     new Float64Array(vertices.length / 3),
     faceNormals(mesh),
   ];
-  for (let side = 0; side < cells.length; side++) pieces.join(cells[side], cells[nextPlace(side)]);
+  for (let side = 0; side < cells.length; side++) pieces.join(cells[side], cells[next(side)]);
   for (let cell = 0; cell < cells.length / 3; cell++)
     areas[pieces.find(cells[3 * cell])] += faces[4 * cell + 3];
   const total = areas.reduce((a, b) => a + b);
@@ -140,7 +138,7 @@ export function closed(soup: Triangles, warn: (message: string) => void): { mesh
   for (const share of ROUNDINGS) {
     if (mesh.loose.length === 0) break;
     const { cells, vertices, loose } = mesh;
-    const ends = new Set(loose.flatMap((side) => [cells[side], cells[nextPlace(side)]]));
+    const ends = new Set(loose.flatMap((side) => [cells[side], cells[next(side)]]));
     mesh = merged(mesh, nearTwins(vertices, ends, hull.slice(0, 3), share * diagonalOf(hull)));
   }
   if (mesh.cells.length === 0 || (mesh.loose.length > 0 && !(areaOf(mesh) > 0))) throw noArea();

@@ -11,7 +11,6 @@ import {
   type Formula,
   readFormula,
 } from '../../numerics/formula/formula.js';
-
 import { diagonalOf } from '../../numerics/sampled/box-tree.js';
 import { fitLinear, type PiecewiseLinear } from '../../numerics/sampled/linear.js';
 import { type Contents, FileError, type Simplices } from './files/contents.js';

@@ -5,6 +5,7 @@ import { blur, cropped, forEachCrossing, type Grid, stridesOf } from '../../nume
 import { endsOf, fitSpline, type Spline, SplineReader } from '../../numerics/sampled/spline.js';
 import { surfaceNet } from '../../numerics/sampled/surface-nets.js';
 import { FileError, type Image } from './files/contents.js';
+import { cross, dot } from './point.js';
 import type { Sampled } from './sampled.js';
 import { type Box, boxAround, MARGIN, describePoint, sidesOf, widen } from './shape.js';
 import { solidOfMesh } from './solid.js';
@@ -20,14 +21,10 @@ type Frame = Pick<Image, 'origin' | 'steps'>;
 const toWorld = ({ origin, steps: [a, b, c] }: Frame, i: number, j: number, k: number): number[] =>
   origin.map((x, axis) => x + i * a[axis] + j * b[axis] + k * c[axis]);
 
-const crossOf = (a: readonly number[], b: readonly number[]): number[] =>
-  [1, 2, 0].map((i) => a[i] * b[(i + 1) % 3] - a[(i + 1) % 3] * b[i]);
-
-const voxelVolume = ({ steps: [a, b, c] }: Frame): number =>
-  crossOf(b, c).reduce((total, x, axis) => total + x * a[axis], 0);
+const voxelVolume = ({ steps: [a, b, c] }: Frame): number => dot(cross(b, c), a);
 
 const toGridOf = (frame: Frame): number[][] =>
-  [1, 2, 0].map((i) => crossOf(frame.steps[i], frame.steps[(i + 1) % 3]).map((x) => x / voxelVolume(frame)));
+  [1, 2, 0].map((i) => cross(frame.steps[i], frame.steps[(i + 1) % 3]).map((x) => x / voxelVolume(frame)));
 
 const extentOf = (image: Image): Box =>
   boxAround(

@@ -19,7 +19,7 @@ import { compilePointwise, Pointwise } from '../../numerics/formula/pointwise.js
 import { AXES, type Vector } from '../../numerics/formula/tensor.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
 import { BATCH_POINTS } from '../../numerics/kernels/layout.js';
-import { blaming } from './shape.js';
+import { blaming, describeCoordinates } from './shape.js';
 
 export const FLAT: readonly string[] = ['X', 'Y'];
 /** A point just inside the same triangle. It decides the branches of a map, so that each side of a fold keeps its own. */
@@ -113,7 +113,5 @@ export function sitesOf(points: ArrayLike<number>, patch: number): Float64Array 
   return sites;
 }
 
-export const describeFlat = (point: ArrayLike<number>, extent: number): string => {
-  const step = 10 ** Math.floor(Math.log10(extent / 400));
-  return `(X, Y) = (${[point[0], point[1]].map((x) => Number((Math.round(x / step) * step).toPrecision(14)) + 0).join(', ')})`;
-};
+export const describeFlat = (point: ArrayLike<number>, extent: number): string =>
+  `(X, Y) = ${describeCoordinates([point[0], point[1]], extent)}`;

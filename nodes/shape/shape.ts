@@ -78,11 +78,15 @@ export function widen(box: Box, share: number): Box {
 export const roundOff = ({ low, high }: Box): number =>
   16 * Number.EPSILON * Math.max(...low.map(Math.abs), ...high.map(Math.abs));
 
-/** A point as messages give it: to a thousandth of the box, wherever that lies. */
-export function describePoint(point: ArrayLike<number>, box: Box): string {
-  const step = 10 ** Math.floor(Math.log10(Math.max(...sidesOf(box)) / 400));
+/** To about a thousandth of the `extent`. */
+export function describeCoordinates(point: ArrayLike<number>, extent: number): string {
+  const step = 10 ** Math.floor(Math.log10(extent / 400));
   return `(${Array.from(point, (x) => Number((Math.round(x / step) * step).toPrecision(14)) + 0).join(', ')})`;
 }
+
+/** A point as messages give it: to a thousandth of the box, wherever that lies. */
+export const describePoint = (point: ArrayLike<number>, box: Box): string =>
+  describeCoordinates(point, Math.max(...sidesOf(box)));
 
 export const describeBox = (box: Box): string =>
   `${describePoint(box.low, box)} to ${describePoint(box.high, box)}`;

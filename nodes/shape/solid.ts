@@ -4,9 +4,9 @@ import { type BoxTree, buildTree } from '../../numerics/sampled/box-tree.js';
 import { type Solid, solidOf } from '../../numerics/sampled/distance.js';
 import { faceNormals, type Triangles } from '../../numerics/sampled/normals.js';
 import { alongRay, Rays } from '../../numerics/sampled/rays.js';
-import { closed, nextPlace, noArea, type Sewn } from './closure.js';
-
+import { closed, noArea, type Sewn } from './closure.js';
 import { boxAround, describePoint } from './shape.js';
+import { next } from './side.js';
 
 /** Triangles that meet two by two form a patch. */
 interface Patches {
@@ -33,7 +33,7 @@ function patchesOf({ cells, partners }: Sewn): Patches {
       labels[cell] = count;
       for (let side = 3 * cell; side < 3 * cell + 3; side++) {
         const other = (partners[side] / 3) | 0;
-        const sign = cells[partners[side]] === cells[nextPlace(side)] ? signs[cell] : -signs[cell];
+        const sign = cells[partners[side]] === cells[next(side)] ? signs[cell] : -signs[cell];
         if (partners[side] < 0 || signs[other] === -sign) {
           areShells = false;
         } else if (signs[other] === 0) {

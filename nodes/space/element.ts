@@ -11,7 +11,6 @@ import {
   ZERO,
 } from '../../numerics/formula/expression.js';
 import type { Vector } from '../../numerics/formula/tensor.js';
-
 import type { Corners } from '../mesh/mesh.js';
 
 /** The number of nodes of a cell. */

@@ -3,7 +3,8 @@ import { sharedFloat64, sharedInt32 } from '../../numerics/parallel/shared.js';
 import { builtin } from '../builtin.js';
 import { type Family, type Sketch, withinMemory } from '../mesh/budget.js';
 import { cellCountOf, type Mesh, requireCells } from '../mesh/mesh.js';
-import { edgesOf, endOf } from '../mesh/sides.js';
+import { edgesOf } from '../mesh/sides.js';
+import { next } from '../shape/side.js';
 import { elementSize } from './element.js';
 import { traitsOf } from './family.js';
 import { backwardSides, edgePlaces, fluxPlaces, type Place } from './orientation.js';
@@ -40,18 +41,18 @@ function spaceOf(
   const perEdge = (places.length - own) / 3;
   const nodeCount = perEdge * edges.count + own * cellCountOf(mesh);
   const [cellNodes, points] = [sharedInt32(places.length * cellCountOf(mesh)), sharedFloat64(3 * nodeCount)];
-  for (let cell = 0, at = 0, next = perEdge * edges.count; cell < cellCountOf(mesh); cell++) {
+  for (let cell = 0, at = 0, inner = perEdge * edges.count; cell < cellCountOf(mesh); cell++) {
     const corners = cells.subarray(3 * cell, 3 * cell + 3);
-    const ends = [0, 1, 2].map((side) => [corners[side], corners[endOf(side)]]);
+    const ends = [0, 1, 2].map((side) => [corners[side], corners[next(side)]]);
     const backward = backwardSides(cells, cell);
     places.forEach((place, j) => {
-      let node = next;
+      let node = inner;
       if (place) {
         const block = family === 'bdm' ? 0 : Math.floor(j / (3 * (degree + 1)));
         const step = (backward >> place.side) & 1 ? degree - place.step : place.step;
         node = perEdge * edges.ofSide[3 * cell + place.side] + block * (degree + 1) + step;
       } else {
-        next++;
+        inner++;
       }
       cellNodes[at++] = node;
       writeMean(points, node, mesh, place ? ends[place.side] : corners);

@@ -63,7 +63,7 @@ const recoveryTask = defineTask('recovery', (data: RecoveryData) => {
 });
 
 /** Component 3c + j of the result is ∂_j of component c. On triangles it is the tangential gradient. */
-export async function recoverGradient(team: Team, field: Field, isWeighted = false): Promise<Field> {
+async function recoverGradient(team: Team, field: Field, isWeighted: boolean): Promise<Field> {
   const { mesh, degree, nodeCount } = field.space;
   const components = 3 * field.space.components;
   const [sums, weights] = [sharedFloat64(components * nodeCount), sharedFloat64(nodeCount)];

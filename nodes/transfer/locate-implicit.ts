@@ -4,7 +4,8 @@ import { ImplicitRule } from '../../numerics/quadrature/implicit.js';
 import { productRule } from '../../numerics/quadrature/rules.js';
 import type { ImplicitGeometry } from '../geometry/geometry.js';
 import { cubePolynomials } from '../geometry/cube-polynomials.js';
-import type { CellTree, Point } from './nearest.js';
+import type { Point } from '../shape/point.js';
+import type { CellTree } from './nearest.js';
 
 interface Found {
   readonly cell: number;

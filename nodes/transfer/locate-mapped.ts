@@ -3,9 +3,10 @@ import type { Arena } from '../../numerics/kernels/arena.js';
 import { CellMap } from '../geometry/cell-map.js';
 import { Cut } from '../geometry/cut.js';
 import type { PiecewiseGeometry } from '../geometry/geometry.js';
+import { dot, minus, type Point } from '../shape/point.js';
 import { Batch } from '../space/batch.js';
 import type { BatchPlan } from '../space/batch-plan.js';
-import { type CellTree, difference, nearestInTriangle, type Point, product } from './nearest.js';
+import { type CellTree, nearestInTriangle } from './nearest.js';
 
 /** A point of a curved triangle, with the derivatives of its position along s and t. */
 interface Spot {
@@ -43,7 +44,7 @@ export class MappedLocator {
     this.tree.search(probe, reach, (cell) => {
       for (let triangle = 0; triangle < this.cut.of(cell).count - 2; triangle++) {
         const [a, b, c] = [0, triangle + 1, triangle + 2].map((corner) => this.flatCorner(cell, corner));
-        const { s, t, squared } = nearestInTriangle(difference(b, a), difference(c, a), difference(probe, a));
+        const { s, t, squared } = nearestInTriangle(minus(b, a), minus(c, a), minus(probe, a));
         if (Math.sqrt(squared) > reach()) continue;
         const spot = this.descend(probe, cell, triangle, s, t, best?.squared ?? Infinity);
         if (spot.squared < (best?.squared ?? Infinity)) best = spot;
@@ -67,21 +68,21 @@ export class MappedLocator {
     let spot = this.spotAt(probe, cell, triangle, s, t);
     for (let [step, scale] = [0, 1]; step < 60; step++) {
       const [u, v] = spot.tangents;
-      const pull = difference(probe, spot.position);
+      const pull = minus(probe, spot.position);
       const next = nearestInTriangle(
         u,
         v,
         pull.map((x, axis) => scale * x + spot.s * u[axis] + spot.t * v[axis]),
       );
       const move = u.map((x, axis) => (next.s - spot.s) * x + (next.t - spot.t) * v[axis]);
-      const moved = product(move, move);
-      if (moved <= 1e-22 * (product(u, u) + product(v, v))) break;
+      const moved = dot(move, move);
+      if (moved <= 1e-22 * (dot(u, u) + dot(v, v))) break;
       const trial = this.spotAt(probe, cell, triangle, next.s, next.t);
       // The change of the slope along the move is accurate even where that of the distance is round-off.
       const onward = trial.tangents[0].map(
         (x, axis) => (next.s - spot.s) * x + (next.t - spot.t) * trial.tangents[1][axis],
       );
-      const stiffness = (product(pull, move) - product(difference(probe, trial.position), onward)) / moved;
+      const stiffness = (dot(pull, move) - dot(minus(probe, trial.position), onward)) / moved;
       const isBetter = trial.squared <= spot.squared * (1 + 1e-13);
       scale = isBetter ? 1 / Math.max(stiffness, 0.1) : scale / 2;
       const gain = spot.squared - trial.squared;
@@ -103,9 +104,9 @@ export class MappedLocator {
     const results = this.outputs.map((column) => column[0]);
     const position = results.slice(0, 3);
     const tangents = [xi(1, 0), xi(0, 1)].map((end) =>
-      [3, 6, 9].map((row) => product(results.slice(row, row + 3), difference(end, xi(0, 0)))),
+      [3, 6, 9].map((row) => dot(results.slice(row, row + 3), minus(end, xi(0, 0)))),
     );
-    const gap = difference(probe, position);
-    return { s, t, position, tangents, cell, xi: [a, b, c], squared: product(gap, gap) };
+    const gap = minus(probe, position);
+    return { s, t, position, tangents, cell, xi: [a, b, c], squared: dot(gap, gap) };
   }
 }

@@ -1,11 +1,6 @@
 /** The nearest point of a triangle, and a search among many. */
-
 import { cellCountOf, type Mesh } from '../mesh/mesh.js';
-
-export type Point = readonly number[];
-
-export const difference = (a: Point, b: Point): Point => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
-export const product = (a: Point, b: Point): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+import { dot, type Point } from '../shape/point.js';
 
 /** The (s, t) with s, t ≥ 0 and s + t ≤ 1 for which s·u + t·v is nearest to `target`, and the square of that distance. */
 export function nearestInTriangle(
@@ -13,13 +8,7 @@ export function nearestInTriangle(
   v: Point,
   target: Point,
 ): { s: number; t: number; squared: number } {
-  const [uu, uv, vv, ut, vt] = [
-    product(u, u),
-    product(u, v),
-    product(v, v),
-    product(u, target),
-    product(v, target),
-  ];
+  const [uu, uv, vv, ut, vt] = [dot(u, u), dot(u, v), dot(v, v), dot(u, target), dot(v, target)];
   const clamp = (x: number): number => (x > 0 ? Math.min(x, 1) : 0);
   const determinant = uu * vv - uv * uv;
   const [inS, inT] = [(ut * vv - vt * uv) / determinant, (vt * uu - ut * uv) / determinant];
@@ -34,7 +23,7 @@ export function nearestInTriangle(
         ];
   const measured = candidates.map(([s, t]) => {
     const gap = target.map((x, axis) => x - s * u[axis] - t * v[axis]);
-    return { s, t, squared: product(gap, gap) };
+    return { s, t, squared: dot(gap, gap) };
   });
   return measured.reduce((best, other) => (other.squared < best.squared ? other : best));
 }

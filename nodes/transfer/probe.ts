@@ -10,12 +10,13 @@ import { Chart } from '../geometry/frame.js';
 import { type Geometry, isImplicit } from '../geometry/geometry.js';
 import { emptySites, type Sites, sampleAt } from '../geometry/sample.js';
 import { requireMesh } from '../mesh/mesh.js';
+import type { Point } from '../shape/point.js';
 import { planBatch } from '../space/batch-plan.js';
 import { traitsOf } from '../space/family.js';
 import { type Field, isList } from '../space/space.js';
 import { ImplicitLocator } from './locate-implicit.js';
 import { MappedLocator } from './locate-mapped.js';
-import { CellTree, type Point } from './nearest.js';
+import { CellTree } from './nearest.js';
 import { meansOf, sharingOf } from './sharing.js';
 
 type Search = (probe: Point) => { readonly cell: number; readonly xi: Point } | undefined;

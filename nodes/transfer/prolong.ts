@@ -3,14 +3,12 @@ import { sameJson } from '../../graph/json.js';
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { scaleOf, Units } from '../mesh/background.js';
 import { unitsOf } from '../mesh/graded.js';
-import { type Mesh } from '../mesh/mesh.js';
+import type { Mesh } from '../mesh/mesh.js';
 import { PointTable } from '../mesh/point-table.js';
 import type { Field, Space } from '../space/space.js';
 
 /** Gives each vertex without a value the mean of those of one of its cells. */
-function fillGaps(mesh: Mesh, values: Float64Array): void {
-  const { cells } = mesh;
-  const { corners } = mesh;
+function fillGaps({ cells, corners }: Mesh, values: Float64Array): void {
   for (let at = 0; at < cells.length; at += corners) {
     let sum = 0;
     let known = 0;

@@ -1,12 +1,13 @@
 /** The projection along the recovered gradient, point by point. */
 import { expect, test } from 'vitest';
 import { defineNode, type Edge, type Pipeline, pipeline } from '../../index.js';
-import { CellMap, cross, dot, minus, type Point } from '../../nodes/geometry/cell-map.js';
+import { CellMap } from '../../nodes/geometry/cell-map.js';
 import { Cut } from '../../nodes/geometry/cut.js';
 import type { MappedGeometry } from '../../nodes/geometry/geometry.js';
 import { indexLevelset } from '../../nodes/levelset/jet.js';
 import { Projection } from '../../nodes/levelset/projection.js';
 import { cellCountOf } from '../../nodes/mesh/mesh.js';
+import { cross, dot, minus, type Point } from '../../nodes/shape/point.js';
 import { WAVY_TORUS } from '../fixtures/problems.js';
 import { expectWithin, solve } from '../fixtures/runs.js';
 

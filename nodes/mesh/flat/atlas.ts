@@ -1,8 +1,8 @@
 /** The triangles of flat patches, glued along their seams and bent to their circles. */
 import { DisjointSets } from '../../../numerics/disjoint-sets.js';
+import { previous } from '../../shape/side.js';
 import { UNNAMED } from '../mesh.js';
 import type { Atlas } from '../sheet/atlas.js';
-import { previous } from '../surface/layout.js';
 import { type Circle, isCircle } from './curve.js';
 import type { Link, Triangulation } from './delaunay.js';
 

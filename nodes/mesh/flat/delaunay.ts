@@ -1,7 +1,7 @@
 /** The constrained Delaunay triangles of a patch, by the libraries Delaunator and Constrainautor. */
 import { SettingError } from '../../../graph/errors.js';
+import { next } from '../../shape/side.js';
 import { nearTwins } from '../../shape/weld.js';
-import { next } from '../surface/layout.js';
 import { type Curve, pointOn } from './curve.js';
 import { type Patch, TOUCH } from './patch.js';
 

@@ -1,5 +1,5 @@
 /** Steps that move the points of a triangulation, or add to them. Each gives the free points for the next one. */
-import { next } from '../surface/layout.js';
+import { next } from '../../shape/side.js';
 import type { Curve } from './curve.js';
 import type { Link, Triangulation } from './delaunay.js';
 

@@ -1,6 +1,6 @@
 /** Triangles that each have an exact parametrisation, and their parts after turning, splitting and sorting. */
 import { PairTable } from '../../../numerics/pair-table.js';
-import { previous } from '../surface/layout.js';
+import { previous } from '../../shape/side.js';
 
 export interface Atlas {
   readonly vertexCount: number;

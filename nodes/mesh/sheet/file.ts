@@ -4,9 +4,9 @@ import { diagonalOf, hullOf } from '../../../numerics/sampled/box-tree.js';
 import { faceNormals } from '../../../numerics/sampled/normals.js';
 import { type Contents, FileError, type Simplices } from '../../shape/files/contents.js';
 import { boxAround, describePoint } from '../../shape/shape.js';
+import { next } from '../../shape/side.js';
 import { compacted, firstTwins, nearTwins, renamed } from '../../shape/weld.js';
 import { UNNAMED } from '../mesh.js';
-import { next } from '../surface/layout.js';
 import { defectOf, joinsOf } from '../surface/manifold.js';
 import type { Atlas } from './atlas.js';
 

@@ -1,6 +1,6 @@
 /** Turns triangles so that they agree, and refuses those that are no surface with two sides. */
 import { faceNormals, type Triangles } from '../../../numerics/sampled/normals.js';
-import { next } from '../surface/layout.js';
+import { next } from '../../shape/side.js';
 import { DEFECTS, defectOf, joinsOf } from '../surface/manifold.js';
 
 /**

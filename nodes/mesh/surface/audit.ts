@@ -3,8 +3,9 @@ import { SettingError } from '../../../graph/errors.js';
 import type { NodeContext } from '../../../graph/node.js';
 import { BATCH_POINTS } from '../../../numerics/kernels/layout.js';
 import { inSlices, type Team } from '../../../numerics/parallel/team.js';
+import { next } from '../../shape/side.js';
 import type { Field } from './field.js';
-import { NORMAL, next, SIZE, STRIDE } from './layout.js';
+import { NORMAL, SIZE, STRIDE } from './layout.js';
 import type { Sheet } from './sheet.js';
 
 /** The cosine of a turn of the normal that counts as a crease, if so many halvings of an edge do not take it away. */

@@ -1,6 +1,7 @@
 /** The passes over the edges of Botsch and Kobbelt's remeshing. None of them changes the topology. */
 import { inSlices, type Team } from '../../../numerics/parallel/team.js';
-import { GRAIN, next, previous, SIZE, STRIDE } from './layout.js';
+import { next, previous } from '../../shape/side.js';
+import { GRAIN, SIZE, STRIDE } from './layout.js';
 import type { Sheet } from './sheet.js';
 
 /** Beside the length that an edge aims at, squared: it is split above the first and collapsed below the second. */

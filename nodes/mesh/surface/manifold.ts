@@ -2,7 +2,7 @@
 import { DisjointSets } from '../../../numerics/disjoint-sets.js';
 import { PairTable } from '../../../numerics/pair-table.js';
 import type { Triangles } from '../../../numerics/sampled/normals.js';
-import { next, previous } from './layout.js';
+import { next, previous } from '../../shape/side.js';
 
 export interface Joins {
   /** For each side the other one on its edge, or -1 on a rim. */

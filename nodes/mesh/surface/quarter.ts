@@ -1,6 +1,7 @@
 /** Uniform refinement. */
 import { inSlices, type Team } from '../../../numerics/parallel/team.js';
-import { next, previous, SIZE, STRIDE } from './layout.js';
+import { next, previous } from '../../shape/side.js';
+import { SIZE, STRIDE } from './layout.js';
 import type { Sheet } from './sheet.js';
 
 /** Triangle t becomes 4t + i at its corner i, and 4t + 3 in its middle. This is the first side of the one at a side's start. */

@@ -1,7 +1,8 @@
 /** Moves the vertices along the surface, to even out the triangles. */
 import { inSlices, type Team } from '../../../numerics/parallel/team.js';
+import { next, previous } from '../../shape/side.js';
 import type { Field } from './field.js';
-import { NORMAL, next, previous, SIZE, STRIDE } from './layout.js';
+import { NORMAL, SIZE, STRIDE } from './layout.js';
 import type { Sheet } from './sheet.js';
 
 /** Moves a vertex in its tangent plane, to the mean of its neighbours. Each counts by its edge's length over the wanted one. */

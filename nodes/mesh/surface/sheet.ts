@@ -1,5 +1,6 @@
 /** A closed triangle mesh that can be edited. */
-import { GRAIN, NORMAL, next, previous, SIZE, STRIDE } from './layout.js';
+import { next, previous } from '../../shape/side.js';
+import { GRAIN, NORMAL, SIZE, STRIDE } from './layout.js';
 
 function grown<Numbers extends Float64Array | Int32Array>(old: Numbers, length: number): Numbers {
   if (old.length >= length) return old;

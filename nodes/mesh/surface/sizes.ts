@@ -1,8 +1,9 @@
 /** How long the edges should be at each vertex. */
 import { BATCH_POINTS } from '../../../numerics/kernels/layout.js';
 import { inSlices, type Team } from '../../../numerics/parallel/team.js';
+import { next, previous } from '../../shape/side.js';
 import type { Field } from './field.js';
-import { GRAIN, NORMAL, next, previous, SIZE, STRIDE } from './layout.js';
+import { GRAIN, NORMAL, SIZE, STRIDE } from './layout.js';
 import type { Sheet } from './sheet.js';
 
 /** Below this many cells only the flat parts get coarser, since projection would not be safe elsewhere. */

@@ -1,4 +1,5 @@
 /** What NRRD and NIfTI share: the checks of the grid, and the voxels. */
+import { cross, dot } from '../point.js';
 import { checkClaim, checkLimit, damaged, isPadding } from './bytes.js';
 import { FileError, type Image } from './contents.js';
 import { decode, type Scalar } from './scalars.js';
@@ -29,10 +30,7 @@ export function checkSizes(sizes: readonly number[]): void {
 export function checkGrid(grid: Grid): void {
   const { origin, steps } = grid;
   const [a, b, c] = steps.map((step) => step.map((entry) => entry / Math.hypot(...step)));
-  const volume = a.reduce(
-    (sum, entry, i) => sum + entry * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3]),
-    0,
-  );
+  const volume = dot(a, cross(b, c));
   const listed = (vector: readonly number[]): string => `(${vector.join(', ')})`;
   if (!origin.every(Number.isFinite))
     throw new FileError(`the image's origin is ${listed(origin)}. Correct the header`);
