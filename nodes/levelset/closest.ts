@@ -6,12 +6,12 @@ import { closestPoints } from '../shape/closest.js';
 import { describePoint } from '../shape/shape.js';
 import { nodeIndices } from '../space/element.js';
 import { firstPlaces } from '../space/numbering.js';
-import type { Field, Space } from '../space/space.js';
+import { type Field, type Space, withComponents } from '../space/space.js';
 
 /** A linear field of points, at the nodes of a space on the same simplices. */
 function atNodes({ space: linear, values }: Field, space: Space): Float64Array {
   const { mesh, degree } = space;
-  requireMesh(mesh, linear.mesh, ['guess']);
+  requireMesh(mesh, linear.mesh, ['guess'], 'space');
   if (linear.degree !== 1 || linear.components !== 3 || mesh.cubes)
     throw new SettingError(['guess'], 'it must have degree 1 and 3 components, on triangles or tetrahedra.');
   const indices = nodeIndices(mesh.corners, degree);
@@ -30,7 +30,7 @@ function atNodes({ space: linear, values }: Field, space: Space): Float64Array {
 }
 
 export const closestNode = builtin('levelset.closest', {
-  check: ({ space }) => ({ closest: space && { ...space, components: 3 } }),
+  check: ({ space }) => ({ closest: space && withComponents(space, 3) }),
   async compute({ shape, space, guess }, context) {
     const { points, mesh } = space;
     const starts = guess ? atNodes(guess, space) : points;
@@ -44,7 +44,7 @@ export const closestNode = builtin('levelset.closest', {
       );
     }
     return {
-      closest: { space: { ...space, components: 3 }, values: feet },
+      closest: { space: withComponents(space, 3), values: feet },
     };
   },
 });

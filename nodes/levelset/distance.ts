@@ -17,7 +17,8 @@ export const distanceNode = builtin('levelset.distance', {
       ? nearestPoints(context, source, points)
       : basePoints(context, source, { algorithm }, points, sharedCopy(Int32Array.from(list.keys()))));
     const converged = list.map((_, i) => !Number.isNaN(distances[i]));
-    const isFound = shape ? await confirmZeros(context, shape, mesh, feet) : converged;
+    const isZero = shape ? await confirmZeros(context, shape, mesh, feet) : converged;
+    const isFound = converged.map((own, i) => own && isZero[i]);
     const report = (lost: typeof list, cause: string, advice: string): void => {
       if (lost.length === 0) return;
       context.warn(

@@ -4,7 +4,7 @@ import { inSlices, type Team } from '../../numerics/parallel/team.js';
 import { builtin } from '../builtin.js';
 import { cellCountOf } from '../mesh/mesh.js';
 import { describePoint } from '../shape/shape.js';
-import { cellNodeCountOf, type Field } from '../space/space.js';
+import { cellNodeCountOf, type Field, withComponents } from '../space/space.js';
 import { basePoints } from './base-points.js';
 import { indexLevelset } from './jet.js';
 
@@ -28,7 +28,7 @@ async function nodesOf(team: Team, { space, values }: Field, takesAll: boolean):
 }
 
 export const redistanceNode = builtin('levelset.redistance', {
-  check: ({ levelset }) => ({ distance: levelset, closest: levelset && { ...levelset, components: 3 } }),
+  check: ({ levelset }) => ({ distance: levelset, closest: levelset && withComponents(levelset, 3) }),
   async compute({ levelset, gradient, nodes, algorithm, tolerance }, context) {
     const { space } = levelset;
     const source = await indexLevelset(context, levelset, gradient);
@@ -43,7 +43,7 @@ export const redistanceNode = builtin('levelset.redistance', {
     }
     return {
       distance: { space, values: found.distances },
-      closest: { space: { ...space, components: 3 }, values: found.feet },
+      closest: { space: withComponents(space, 3), values: found.feet },
       count: wanted.length,
       failures: lost.length,
       steps: found.steps / (wanted.length || 1),

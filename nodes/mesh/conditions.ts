@@ -4,6 +4,7 @@ import { own, quote } from '../../graph/json.js';
 import type { Definitions } from '../../numerics/formula/formula.js';
 import { builtin } from '../builtin.js';
 import type { Data } from '../shape/from-file.js';
+import { requireCells } from './mesh.js';
 
 /** What the port `piecewise` carries: a number or a list of formulas for each part of the rim. The lists have one length. */
 export interface Piecewise {
@@ -28,6 +29,7 @@ function requireNames(given: readonly string[], names: readonly string[]): void 
 
 export const conditionsNode = builtin('rim.conditions', {
   compute({ mesh, conditions, otherwise, needsRim }, { definitions, warn }) {
+    requireCells(mesh.corners, 3, 'mesh', 'Only those have a rim with named parts.');
     const names = mesh.rim?.names ?? [];
     requireNames(Object.keys(conditions), names);
     if (needsRim && names.length === 0) warn('the surface has no rim, so "dirichlet" has no effect.');

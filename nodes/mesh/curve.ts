@@ -1,6 +1,7 @@
 /** Closed polygons on a curve in the plane z = 0. */
 import { SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
+import { variablesOf } from '../../numerics/formula/expression.js';
 import { Pointwise } from '../../numerics/formula/pointwise.js';
 import { withScratch } from '../../numerics/kernels/arena.js';
 import { sharedCopy, sharedFloat64 } from '../../numerics/parallel/shared.js';
@@ -177,6 +178,11 @@ export const curveNode = builtin('mesh.curve', {
     }),
   }),
   async compute({ shape, cells }, context) {
+    if (variablesOf([levelsetOf(shape)]).includes('z'))
+      throw new SettingError(
+        ['shape'],
+        'it depends on z, so it is no curve in the plane. Give one of "dimension" 2, or use mesh.surface.',
+      );
     const least = (4 * Math.max(...sidesOf(shape.box).slice(0, 2))) / FINEST;
     const polygons = await polygonsOf(context, shape, cells, least);
     const points = sharedCopy(Float64Array.from(polygons.flat().flatMap(([x, y]) => [x, y, 0])));

@@ -20,7 +20,8 @@ export async function givenBand(
   const { tree, values } = levelset.table;
   const { vertices } = tree;
   // Sampling makes zeros of values that are round-off. That moves the surface into no cell without a negative vertex.
-  const candidates = selectCells(tree.cells, values, hasNegative);
+  // Between the frames of a series, the values of one tell nothing.
+  const candidates = levelset.film ? tree.cells : selectCells(tree.cells, values, hasNegative);
   const inner = compacted({ vertices, cells: candidates });
   const sampled = await sampleLevelset(team, shape, inner.vertices);
   const levels = new Float64Array(values.length);

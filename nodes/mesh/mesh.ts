@@ -85,10 +85,10 @@ const sameBytes = (a: ArrayBufferView, b: ArrayBufferView): boolean =>
 export const sameMesh = (a: Mesh, b: Mesh): boolean =>
   sameBytes(a.cells, b.cells) && sameBytes(a.vertices, b.vertices);
 
-/** Refuses the input at `path` unless it lives on the geometry's mesh. */
-export function requireMesh(mesh: Mesh, other: Mesh, path: readonly string[]): void {
+/** Refuses the input at `path` unless it lives on the mesh of the input `owner`. */
+export function requireMesh(mesh: Mesh, other: Mesh, path: readonly string[], owner = 'on'): void {
   if (!sameMesh(mesh, other))
-    throw new SettingError(path, 'it lives on another mesh than "on". Build both from one mesh node.');
+    throw new SettingError(path, `it lives on another mesh than "${owner}". Build both from one mesh node.`);
 }
 
 /** Refuses the input at `path` unless it has a number for each cell. */

@@ -31,7 +31,7 @@ export const refineNode = builtin('mesh.refine', {
         ['shape'],
         'its box is not that of the mesh. Give the shape from which the mesh was made.',
       );
-    if (marked.length === 0) context.warn('no cell was marked, so the mesh stays as it is.');
+    if (marked.length + twice.length === 0) context.warn('no cell was marked, so the mesh stays as it is.');
     const refined = await refineMesh(context, shape, mesh, marked, twice);
     if (refined.cells.length === 0)
       throw new SettingError(

@@ -69,7 +69,8 @@ export const shapeNode = builtin('shape', {
     if (box !== undefined) boxOf(box);
     if (isSeries(levelset)) timesOf(levelset, end);
     if (typeof levelset === 'object') checkShapeFile(isSeries(levelset) ? fileOf(levelset, 0) : levelset);
-    else if (moves(levelset, definitions) && settings.fixed)
+    const isMoving = typeof levelset === 'object' ? isSeries(levelset) : moves(levelset, definitions);
+    if (isMoving && settings.fixed)
       throw new SettingError(
         ['levelset'],
         'it depends on t, but this method takes a fixed surface. Use "evolving".',
@@ -85,6 +86,11 @@ export const shapeNode = builtin('shape', {
 export const shapeAtNode = builtin('shape.at', {
   check: ({ shape }) => ({ shape }),
   compute({ levelset, shape, time, until = time }) {
+    if (typeof levelset === 'object' ? typeof shape.levelset !== 'object' : levelset !== shape.levelset)
+      throw new SettingError(
+        ['levelset'],
+        'it is not the one from which "shape" was made. Give both the same.',
+      );
     if (!isSeries(levelset)) return { shape: { ...shape, time } };
     const film = filmOf(levelset, timesOf(levelset, shape.end ?? 1), shape.box, time, until);
     return { shape: { ...shape, levelset: film, time } };

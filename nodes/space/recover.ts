@@ -8,7 +8,7 @@ import { colour, type Colouring, itemsOf, loopByColour } from '../mesh/colouring
 import { constraintOf, interpolateHanging } from '../mesh/hanging.js';
 import { cellInverter } from './affine.js';
 import { nodalSlopes } from './slopes.js';
-import { cellNodeCountOf, type Field } from './space.js';
+import { cellNodeCountOf, type Field, withComponents } from './space.js';
 
 interface RecoveryData {
   readonly field: Field;
@@ -74,11 +74,11 @@ async function recoverGradient(team: Team, field: Field, isWeighted: boolean): P
     for (let node = from; node < to; node++)
       for (let at = components * node; at < components * (node + 1); at++) sums[at] /= weights[node] || 1;
   });
-  return { space: { ...field.space, components }, values: sums };
+  return { space: withComponents(field.space, components), values: sums };
 }
 
 export const recoverNode = builtin('field.recover', {
-  check: ({ field }) => ({ gradient: field && { ...field, components: 3 * field.components } }),
+  check: ({ field }) => ({ gradient: field && withComponents(field, 3 * field.components) }),
   async compute({ field, weighted }, context) {
     if (field.space.degree === 0 || field.space.mesh.corners === 2)
       throw new SettingError(['field'], 'it must be continuous, on triangles, tetrahedra or cubes.');

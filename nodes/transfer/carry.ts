@@ -11,7 +11,7 @@ import { isCut } from '../mesh/bricks.js';
 import { cellCountOf, requireMesh } from '../mesh/mesh.js';
 import { describePoint } from '../shape/shape.js';
 import { cellNodeCountOf, type Field, type Space } from '../space/space.js';
-import { matchNodes } from './match.js';
+import { isUniform, matchNodes } from './match.js';
 
 /** A node of a cut cell that has no match, or -1. */
 function firstLost({ mesh, levels }: MappedGeometry, space: Space, sources: Int32Array): number {
@@ -57,8 +57,8 @@ async function followDeformation(
   sources: Int32Array,
 ): Promise<void> {
   const [before, after] = [from.displacement, to.displacement];
-  if (before === undefined || after === undefined) return;
-  if (after.space.degree !== space.degree || before.space.degree !== space.degree)
+  if (before === undefined && after === undefined) return;
+  if ([before, after].some((own) => own && own.space.degree !== space.degree))
     throw new SettingError(['space'], 'it must have the degree of both geometries.');
   const chart = new Chart(from);
   const gradients = await sampleAt(
@@ -70,17 +70,19 @@ async function followDeformation(
   const { components } = space;
   sources.forEach((source, node) => {
     for (let axis = 0; source >= 0 && axis < 3; axis++) {
-      const shift = after.values[3 * node + axis] - before.values[3 * source + axis];
+      const shift = (after?.values[3 * node + axis] ?? 0) - (before?.values[3 * source + axis] ?? 0);
       for (let c = 0; c < components; c++)
         values[components * node + c] += shift * gradients[3 * (components * source + c) + axis];
     }
   });
 }
 
+const offLattice = (setting: string): SettingError =>
+  new SettingError([setting], 'it must lie in a uniform lattice of tetrahedra. Use mesh.sweep.');
+
 function onLattice(geometry: Geometry, setting: string): MappedGeometry {
-  if (isMapped(geometry) && !geometry.mesh.background.isFree && geometry.mesh.background.splits.length === 0)
-    return geometry;
-  throw new SettingError([setting], 'it must lie in a uniform lattice of tetrahedra. Use mesh.sweep.');
+  if (isMapped(geometry) && isUniform(geometry.mesh)) return geometry;
+  throw offLattice(setting);
 }
 
 export const carryNode = builtin('field.carry', {
@@ -88,6 +90,7 @@ export const carryNode = builtin('field.carry', {
   async compute({ field, from, on, space }, context) {
     const [old, target] = [field.space, onLattice(on, 'on')];
     requireMesh(on.mesh, space.mesh, ['space']);
+    if (!isUniform(old.mesh)) throw offLattice('field');
     if (
       old.degree !== space.degree ||
       old.components !== space.components ||
@@ -109,7 +112,7 @@ export const carryNode = builtin('field.carry', {
       for (let c = 0; sources[node] >= 0 && c < components; c++)
         values[components * node + c] = field.values[components * sources[node] + c];
     if (from) {
-      requireMesh(from.mesh, old.mesh, ['field']);
+      requireMesh(from.mesh, old.mesh, ['field'], 'from');
       await followDeformation(context, field, [onLattice(from, 'from'), target], { space, values }, sources);
     }
     spread(space, values, sources);

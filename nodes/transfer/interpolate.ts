@@ -11,14 +11,14 @@ import { longestEdge, requireMesh } from '../mesh/mesh.js';
 import { closestPoints } from '../shape/closest.js';
 import { readData } from '../shape/from-file.js';
 import { describePoint, levelsetOf, type Shape } from '../shape/shape.js';
-import type { Field, Space } from '../space/space.js';
+import { type Field, type Space, withComponents } from '../space/space.js';
 import { atPoint } from './extension.js';
 
 /** For each node of a space on the deformed mesh, its closest point on the exact surface. */
 async function feetOf(team: Team, on: Geometry, shape: Shape, space: Space): Promise<Field> {
   const points = await sampleAt(team, new Chart(on), nodeSites(space), POSITION);
   const { feet } = await closestPoints(team, shape, points, points, longestEdge(on.mesh));
-  return { space: { ...space, components: 3 }, values: feet };
+  return { space: withComponents(space, 3), values: feet };
 }
 
 /** A node of a very coarse mesh may find no foot, and lie where the level set has no gradient. It keeps the whole vector. */

@@ -11,8 +11,8 @@ import { builtin } from '../builtin.js';
 import { Cut } from '../geometry/cut.js';
 import { isMapped, type MappedGeometry } from '../geometry/geometry.js';
 import { cellCountOf, type Mesh, requireMesh, vertexCountOf } from '../mesh/mesh.js';
-import { type Space, vertexField } from '../space/space.js';
-import { matchNodes } from './match.js';
+import { type Space, vertexField, withComponents } from '../space/space.js';
+import { isUniform, matchNodes } from './match.js';
 import { distanceBetween, Foot } from './projection.js';
 
 /** For the vertices of cut cells: the distance to the nearest piece that lies opposite, or to its nearest corner. Infinite for others. */
@@ -119,12 +119,12 @@ class Front {
 }
 
 function requireLinear({ degree, mesh }: Space, setting: string): void {
-  if (degree !== 1 || mesh.corners !== 4 || mesh.background.isFree || mesh.background.splits.length > 0)
+  if (degree !== 1 || !isUniform(mesh))
     throw new SettingError([setting], 'it must have degree 1, on a uniform lattice of tetrahedra.');
 }
 
 export const marchNode = builtin('field.march', {
-  check: ({ space }) => ({ field: space, distance: space && { ...space, components: 1, names: undefined } }),
+  check: ({ space }) => ({ field: space, distance: space && withComponents(space, 1) }),
   async compute({ on, field, space }, context) {
     const { mesh, components } = space;
     requireLinear(field.space, 'field');

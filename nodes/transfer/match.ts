@@ -1,8 +1,13 @@
 /** Which nodes two spaces of one degree, on bands of one uniform lattice, have in common. */
 import { inSlices, type Team } from '../../numerics/parallel/team.js';
+import type { Mesh } from '../mesh/mesh.js';
 import { PointTable } from '../mesh/point-table.js';
 import { sidesOf } from '../shape/shape.js';
 import type { Space } from '../space/space.js';
+
+/** Only the nodes of such meshes can be matched. */
+export const isUniform = ({ corners, background }: Mesh): boolean =>
+  corners === 4 && !background.isFree && background.splits.length === 0;
 
 /** For each node of `to`, the same node of `from`, or -1. */
 export async function matchNodes(team: Team, from: Space, to: Space): Promise<Int32Array> {

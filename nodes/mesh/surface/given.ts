@@ -6,9 +6,12 @@ import { describePoint, type Shape } from '../../shape/shape.js';
 import { leavesBox } from './cover.js';
 import { DEFECTS, defectOf, topologyOf } from './manifold.js';
 
-/** What a shape holds of its file of triangles, if it has one. */
+/** What a shape holds of its file of triangles, if it has one. A series blends several. */
 export const solidIn = ({ levelset }: Shape): Solid | undefined =>
-  typeof levelset === 'object' && levelset.isFromTriangles && levelset.table.kind === 'solid'
+  typeof levelset === 'object' &&
+  levelset.isFromTriangles &&
+  !levelset.film &&
+  levelset.table.kind === 'solid'
     ? levelset.table
     : undefined;
 
@@ -17,7 +20,7 @@ export function givenTriangles(shape: Shape): Triangles {
   if (solid === undefined)
     throw new SettingError(
       ['remesh'],
-      'only a file of triangles can be used as it is, and "levelset" is none. Set "remesh" to true.',
+      'only a single file of triangles can be used as it is, and "levelset" is none. Set "remesh" to true.',
     );
   const { tree, rule } = solid;
   const refuse = (fault: string, more = ''): never => {
