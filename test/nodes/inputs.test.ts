@@ -7,17 +7,23 @@ import { fileWith } from '../fixtures/workspace.js';
 
 const SPHERE = 'x^2 + y^2 + z^2 - 1';
 
-function surfaceIn(p: Pipeline, shape: Edge<'shape'>, mesh: Edge<'mesh'>, name: string, degree = 1) {
+interface Surface {
+  readonly space: Edge<'space'>;
+  readonly field: Edge<'field'>;
+  readonly on: Edge<'geometry'>;
+}
+
+function surfaceIn(p: Pipeline, shape: Edge<'shape'>, mesh: Edge<'mesh'>, name: string, degree = 1): Surface {
   const { space } = p.add(`${name}Space`, 'space.lagrange', { mesh, degree });
   const { field } = p.add(`${name}Levelset`, 'levelset.interpolate', { shape, space });
   return { space, field, on: p.add(name, 'geometry.deform', { levelset: field }).geometry };
 }
 
-function sphere(degree = 1) {
+function sphere(degree = 1): Surface & { p: Pipeline; shape: Edge<'shape'> } {
   const p = pipeline();
   const { shape } = p.add('shape', 'shape', { levelset: SPHERE, box: 1.45 });
   const { mesh } = p.add('mesh', 'mesh.band', { shape, cells: 8 });
-  return { p, shape, mesh, ...surfaceIn(p, shape, mesh, 'surface', degree) };
+  return { p, shape, ...surfaceIn(p, shape, mesh, 'surface', degree) };
 }
 
 test('a field is not carried from a refined mesh, whose nodes the lattice cannot tell apart', async () => {
