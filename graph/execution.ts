@@ -48,8 +48,13 @@ export interface Surroundings {
   readonly iterate: (
     node: GraphNode,
     inputs: ReadonlyMap<string, unknown>,
-    context: NodeContext,
+    context: LoopContext,
   ) => Promise<Ending>;
+}
+
+export interface LoopContext extends NodeContext {
+  /** The warnings of the nodes above the loop. */
+  readonly told: readonly string[];
 }
 
 function refuse(setting: string, message: string): never {
@@ -160,7 +165,7 @@ export class Execution {
 
     const started = performance.now();
     const { outputs, stop }: Ending = node.loop
-      ? await iterate(node, values, context)
+      ? await iterate(node, values, { ...context, told: [...warnings] })
       : { outputs: await compute(graph, node, () => settingsOf(node, values), context) };
     const seconds = (performance.now() - started) / 1000;
     // A node that returns early on cancellation may not have finished its work.

@@ -6,11 +6,11 @@ import { setImmediate } from 'node:timers/promises';
 import { firstValueFrom } from 'rxjs';
 import type { Cache } from '../cache/cache.js';
 import type { NodeEvent } from '../events.js';
-import { type Ending, Execution, portKey } from '../execution.js';
+import { type Ending, Execution, type LoopContext, portKey } from '../execution.js';
 import { fillPorts, type Graph, type GraphNode, type Loop, nodeOf, Port, portsOfPass } from '../graph.js';
 import { sha256 } from '../hash.js';
 import { mapValues } from '../json.js';
-import type { NodeContext, Values } from '../node.js';
+import type { Values } from '../node.js';
 import { Film, type Spool } from './frames.js';
 import { Journal, type Page } from './journal.js';
 import { dated, describeMoment, type Moment } from './moment.js';
@@ -34,6 +34,9 @@ interface Pass {
 }
 
 const MAX_WARNINGS = 20;
+
+/** Warnings that differ only in their numbers are of one kind. */
+const kindOf = (message: string): string => message.replace(/[-+\d.e]*\d/g, '');
 const USUAL_MAX_PASSES = 100;
 
 async function pull({ execution }: Pass, ports: Loop['next']): Promise<Values> {
@@ -67,7 +70,7 @@ class LoopRun {
     private readonly node: GraphNode,
     private readonly loop: Loop,
     private readonly inputs: ReadonlyMap<string, unknown>,
-    private readonly context: NodeContext,
+    private readonly context: LoopContext,
   ) {
     const key = sha256(nodeOf(stage.graph, loop.state).key + this.keyOf(loop.next));
     this.journal = new Journal(stage.cache, key, (message) =>
@@ -253,13 +256,14 @@ class LoopRun {
     return this.loop.warnings === 'last' ? [...this.inherited, ...this.warnings] : this.warnings;
   }
 
-  /** Warnings that differ only in their numbers are of one kind. */
+  /** Each kind is reported once, and with a moment only if no node above the loop has reported it. */
   private warnOf(warnings: readonly string[], isLast: boolean): void {
     const isOnlyLast = this.loop.warnings === 'last';
     for (const message of isOnlyLast && !isLast ? [] : warnings)
-      this.report(message.replace(/[-+\d.e]*\d/g, ''), () =>
-        this.context.warn(isOnlyLast ? message : `${describeMoment(this.moment)}: ${message}`),
-      );
+      if (isOnlyLast || !this.context.told.some((other) => kindOf(other) === kindOf(message)))
+        this.report(kindOf(message), () =>
+          this.context.warn(isOnlyLast ? message : `${describeMoment(this.moment)}: ${message}`),
+        );
   }
 
   private report(kind: string, warn: () => void): void {
@@ -274,7 +278,7 @@ export function runLoop(
   stage: Stage,
   node: GraphNode,
   inputs: ReadonlyMap<string, unknown>,
-  context: NodeContext,
+  context: LoopContext,
 ): Promise<Ending> {
   return new LoopRun(stage, node, node.loop as Loop, inputs, context).run();
 }

@@ -208,3 +208,8 @@ test.each(['evolving', 'evolving-marching'])('%s warns of a gap that the cells b
   const levelset = 'min((x + 1.1)^2, (x - 1.1)^2) + y^2 + (z - t)^2 - 1';
   expect(await warningsOf(name, { levelset, cells: 16, steps: 1, end: 0.01 })).toMatch(/share unknowns/);
 });
+
+test('a flaw of both the first and the last mesh is reported once', async () => {
+  const params = { levelset: '(x - 0.1*t)^2 + y^2 + 25*z^2 - 1', cells: 8, steps: 2, end: 0.1 };
+  expect((await warningsOf('evolving', params)).match(/bends within one cell/g)).toHaveLength(1);
+});
