@@ -75,14 +75,14 @@ async function sharedVertex(context: NodeContext, { mesh, levels }: MappedGeomet
 /** The zero set of the level set's piecewise linear interpolant. */
 export async function flatGeometry(
   levelset: Field,
-  { needsRim, moving }: { readonly needsRim: boolean; readonly moving: boolean },
+  { hasDirichlet, moving }: { readonly hasDirichlet: boolean; readonly moving: boolean },
   context: NodeContext,
 ): Promise<MappedGeometry> {
   requireScalar(levelset.space, 'levelset');
   const { mesh } = levelset.space;
   requireCells(mesh.corners, 4, 'levelset', 'Use geometry.implicit.');
   const geometry = { mesh, levels: vertexValues(levelset) };
-  await checkRim(context, geometry, needsRim);
+  await checkRim(context, geometry, hasDirichlet);
   const cells = mesh.halo && !moving ? selectCut(mesh.cells, geometry.levels) : mesh.cells;
   const tie =
     moving || cells.length === 0

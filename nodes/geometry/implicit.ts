@@ -27,7 +27,7 @@ function extentsOf(mesh: Mesh, places: Int32Array, units: Units): Field {
 
 export const implicitNode = builtin('geometry.implicit', {
   check: ({ levelset }) => ({ geometry: levelset }),
-  async compute({ levelset, needsRim }, context) {
+  async compute({ levelset, hasDirichlet }, context) {
     const { space } = levelset;
     const { mesh } = space;
     requireCells(mesh.corners, 8, 'levelset', 'Use geometry.flat or geometry.deform.');
@@ -42,7 +42,7 @@ export const implicitNode = builtin('geometry.implicit', {
     for (let i = 0; i < values.length; i++) values[i] = scale * levelset.values[i];
     const units = new Units(mesh.background.lattice);
     const geometry = { mesh, levelset: { space, values }, extents: extentsOf(mesh, places, units) };
-    await checkRim(context, geometry, needsRim);
+    await checkRim(context, geometry, hasDirichlet);
     return { geometry };
   },
 });

@@ -28,11 +28,11 @@ function requireNames(given: readonly string[], names: readonly string[]): void 
 }
 
 export const conditionsNode = builtin('rim.conditions', {
-  compute({ mesh, conditions, otherwise, needsRim }, { definitions, warn }) {
+  compute({ mesh, conditions, otherwise, hasDirichlet }, { definitions, warn }) {
     requireCells(mesh.corners, 3, 'mesh', 'Only those have a rim with named parts.');
     const names = mesh.rim?.names ?? [];
     requireNames(Object.keys(conditions), names);
-    if (needsRim && names.length === 0) warn('the surface has no rim, so "dirichlet" has no effect.');
+    if (hasDirichlet && names.length === 0) warn('the surface has no rim, so "dirichlet" has no effect.');
     const entries = names.map((name) => own(conditions, name) ?? otherwise ?? 'no-slip');
     const lengths = new Set(entries.flatMap((entry) => (typeof entry === 'string' ? [] : [entry.length])));
     if (lengths.size > 1)

@@ -133,7 +133,8 @@ describe('on an ellipsoid', () => {
   });
 
   test.each(['stokes', 'stokes-stream'])(
-    '%s derives a force on files, and errs as on the formula', { tags: ['long'] },
+    '%s derives a force on files, and errs as on the formula',
+    { tags: ['long'] },
     async (target) => {
       const params = {
         exact: ['y*z', 'sin(x)', 'x*y + z'],

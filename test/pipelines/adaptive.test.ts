@@ -45,14 +45,14 @@ test.each([
 describe("the paper's adaptive runs, with λ = 0.6", () => {
   const histories: History[] = [];
   beforeAll(async () => {
-    for (const p of [2, 10, 'infinity'])
+    for (const exponent of [2, 10, 'infinity'])
       histories.push(
         (
           await adapt('adaptive', {
             ...singularProblem(0.6),
             ...PAPER,
             cells: 4,
-            p,
+            exponent,
             measureEfficiency: true,
             maxDofs: 10_000,
           })

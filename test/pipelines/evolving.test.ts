@@ -28,15 +28,19 @@ const PAPER = { box: 2, lattice: 'kuhn' };
 const BREATHING = { levelset: '(x - 0.2*t)^2/(1 + 0.3*t)^2 + y^2 + z^2 - 1', exact: 'sin(x + t)*y + z + 1' };
 
 describe.each(['evolving', 'evolving-marching'])('%s', (target) => {
-  test.each([0.1, 10])('the translating sphere converges with diffusion %d', { tags: ['long'] }, async (diffusion) => {
-    const orders = await ordersInTime(
-      target,
-      { ...translating(diffusion), end: Math.min(1, 0.5 / diffusion) },
-      8,
-      4,
-    );
-    expectNear(orders.l2, 2, 0.4);
-  });
+  test.each([0.1, 10])(
+    'the translating sphere converges with diffusion %d',
+    { tags: ['long'] },
+    async (diffusion) => {
+      const orders = await ordersInTime(
+        target,
+        { ...translating(diffusion), end: Math.min(1, 0.5 / diffusion) },
+        8,
+        4,
+      );
+      expectNear(orders.l2, 2, 0.4);
+    },
+  );
 
   test('a surface that moves along its normal has second order', async () => {
     const orders = await ordersInTime(target, BREATHING, 10, 5);

@@ -149,7 +149,8 @@ test('with the skew form, the energy of BDF2 never grows, even with long steps',
 });
 
 test.each(['stokes-p1p1', 'navier-stokes-p1p1', 'navier-stokes'])(
-  '%s gives the same flow in other units', { tags: ['long'] },
+  '%s gives the same flow in other units',
+  { tags: ['long'] },
   async (target) => {
     const energyIn = async (L: number, T: number): Promise<number> => {
       const { energy } = await solve(target, {

@@ -78,7 +78,8 @@ describe.each([
 });
 
 test.each(['adaptive', 'adaptive-cubes'])(
-  '%s resolves a hidden spheroid, and reports what it cannot mend', { tags: ['long'] },
+  '%s resolves a hidden spheroid, and reports what it cannot mend',
+  { tags: ['long'] },
   async (name) => {
     const params = { ...SPHERE, cells: 16, degree: 2, maxDofs: 1 };
     const [a, b] = [0.25, 0.05];

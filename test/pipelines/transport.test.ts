@@ -137,7 +137,8 @@ test.each([
     { levelset, initial: '0.3*noise(0.5, 1)', epsilon: 0.2, degree: 1, cells: 8, steps: 20, every: 2 },
   ],
 ])(
-  'a run of %s that is killed goes on from its cache, with the same bits and all frames', { tags: ['long'] },
+  'a run of %s that is killed goes on from its cache, with the same bits and all frames',
+  { tags: ['long'] },
   async (use, params) => {
     const folder = folderWith({ 'case.json': { version: 1, use, params } });
     const command = ['run', 'case.json', '--cache', 'cache', '--out', 'a'];
