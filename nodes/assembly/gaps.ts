@@ -12,10 +12,11 @@ import {
 } from '../../numerics/formula/expression.js';
 import { COORDINATES, type Definitions } from '../../numerics/formula/formula.js';
 import { AXES } from '../../numerics/formula/tensor.js';
-import { CellMap, type Point } from '../geometry/cell-map.js';
+import { CellMap } from '../geometry/cell-map.js';
 import { UNNAMED } from '../mesh/mesh.js';
 import { type Data, isFile, readData } from '../shape/from-file.js';
 import { FLAT } from '../shape/map.js';
+import type { Point } from '../shape/point.js';
 import { describePoint } from '../shape/shape.js';
 import { lagrangeBasis } from '../space/element.js';
 import { type Context, isField, isPiecewise, timeOf } from './scope.js';
