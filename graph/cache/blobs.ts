@@ -80,9 +80,9 @@ export class Blobs {
   /** If more than `cap` bytes are stored, keeps the newest entries that fit into three quarters of that. */
   async trim(cap: number): Promise<void> {
     const lines = (await readFile(this.tally, 'utf8')).split('\n');
-    const total = lines.reduce((bytes, line) => bytes + Number(line), 0);
-    if (total <= cap) {
-      if (lines.length > MOST_TALLY_LINES) await writeFile(this.tally, `${total}\n`);
+    const tallied = lines.reduce((bytes, line) => bytes + Number(line), 0);
+    if (tallied <= cap) {
+      if (lines.length > MOST_TALLY_LINES) await writeFile(this.tally, `${tallied}\n`);
       return;
     }
     const all = Object.values(await cacache.ls(this.folder)).toSorted((a, b) => b.time - a.time);
