@@ -1,13 +1,19 @@
 /** Arrays that cross threads without a copy, and their timely release. */
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { hasRoomFor } from './caps.js';
+import { hasRoomFor, memoryCaps } from './caps.js';
 
 let collector: (() => void) | undefined;
 /** Since the last collection: the least resident size that was seen, and the number of new arenas. */
 let [resident, arenas] = [Infinity, 0];
 
 let nextLook = 0;
+
+/** Some Linux kernels for other processors have only 512 GB of addresses. */
+const HAS_MANY_ADDRESSES = process.arch === 'x64' || process.platform !== 'linux';
+
+/** A collection makes V8 drop much optimised code, so arenas alone call for one only where addresses are scarce. */
+const mostArenas = (): number => (HAS_MANY_ADDRESSES && memoryCaps().addresses === Infinity ? 1000 : 24);
 
 export function noteArena(): void {
   arenas++;
@@ -20,7 +26,8 @@ export function collectionIsDue(): boolean {
   nextLook = performance.now() + 20;
   const now = process.memoryUsage.rss();
   resident = Math.min(resident, now);
-  if (now < resident + Math.max(2 ** 27, Math.min(resident / 2, 2 ** 30)) && arenas < 24) return false;
+  const hasGrown = now >= resident + Math.max(2 ** 27, Math.min(resident / 2, 2 ** 30));
+  if (!hasGrown && arenas < mostArenas()) return false;
   [resident, arenas] = [Infinity, 0];
   return true;
 }
