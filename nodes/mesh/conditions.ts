@@ -4,6 +4,7 @@ import { own, quote } from '../../graph/json.js';
 import type { Definitions } from '../../numerics/formula/formula.js';
 import { builtin } from '../builtin.js';
 import type { Data } from '../shape/from-file.js';
+import { requireCells } from './mesh.js';
 
 /** What the port `piecewise` carries: a number or a list of formulas for each part of the rim. The lists have one length. */
 export interface Piecewise {
@@ -27,10 +28,11 @@ function requireNames(given: readonly string[], names: readonly string[]): void 
 }
 
 export const conditionsNode = builtin('rim.conditions', {
-  compute({ mesh, conditions, otherwise, needsRim }, { definitions, warn }) {
+  compute({ mesh, conditions, otherwise, hasDirichlet }, { definitions, warn }) {
+    requireCells(mesh.corners, 3, 'mesh', 'Only those have a rim with named parts.');
     const names = mesh.rim?.names ?? [];
     requireNames(Object.keys(conditions), names);
-    if (needsRim && names.length === 0) warn('the surface has no rim, so "dirichlet" has no effect.');
+    if (hasDirichlet && names.length === 0) warn('the surface has no rim, so "dirichlet" has no effect.');
     const entries = names.map((name) => own(conditions, name) ?? otherwise ?? 'no-slip');
     const lengths = new Set(entries.flatMap((entry) => (typeof entry === 'string' ? [] : [entry.length])));
     if (lengths.size > 1)

@@ -28,15 +28,19 @@ const PAPER = { box: 2, lattice: 'kuhn' };
 const BREATHING = { levelset: '(x - 0.2*t)^2/(1 + 0.3*t)^2 + y^2 + z^2 - 1', exact: 'sin(x + t)*y + z + 1' };
 
 describe.each(['evolving', 'evolving-marching'])('%s', (target) => {
-  test.each([0.1, 10])('the translating sphere converges with diffusion %d', async (diffusion) => {
-    const orders = await ordersInTime(
-      target,
-      { ...translating(diffusion), end: Math.min(1, 0.5 / diffusion) },
-      8,
-      4,
-    );
-    expectNear(orders.l2, 2, 0.4);
-  });
+  test.each([0.1, 10])(
+    'the translating sphere converges with diffusion %d',
+    { tags: ['long'] },
+    async (diffusion) => {
+      const orders = await ordersInTime(
+        target,
+        { ...translating(diffusion), end: Math.min(1, 0.5 / diffusion) },
+        8,
+        4,
+      );
+      expectNear(orders.l2, 2, 0.4);
+    },
+  );
 
   test('a surface that moves along its normal has second order', async () => {
     const orders = await ordersInTime(target, BREATHING, 10, 5);
@@ -99,7 +103,7 @@ test('with "conserve" the mass changes by just what the source supplies', async 
   expectNear((await ordersInTime('evolving', params, 8, 4)).l2, 2, 0.4);
 });
 
-test('a series of images gives second order', async () => {
+test('a series of images gives second order', { tags: ['long'] }, async () => {
   const grid = {
     sizes: [32, 32, 32],
     origin: [-1.86, -1.86, -1.86],
@@ -207,4 +211,9 @@ describe('bad input', () => {
 test.each(['evolving', 'evolving-marching'])('%s warns of a gap that the cells bridge', async (name) => {
   const levelset = 'min((x + 1.1)^2, (x - 1.1)^2) + y^2 + (z - t)^2 - 1';
   expect(await warningsOf(name, { levelset, cells: 16, steps: 1, end: 0.01 })).toMatch(/share unknowns/);
+});
+
+test('a flaw of both the first and the last mesh is reported once', async () => {
+  const params = { levelset: '(x - 0.1*t)^2 + y^2 + 25*z^2 - 1', cells: 8, steps: 2, end: 0.1 };
+  expect((await warningsOf('evolving', params)).match(/bends within one cell/g)).toHaveLength(1);
 });

@@ -138,6 +138,7 @@ test.each([
   ],
 ])(
   'a run of %s that is killed goes on from its cache, with the same bits and all frames',
+  { tags: ['long'] },
   async (use, params) => {
     const folder = folderWith({ 'case.json': { version: 1, use, params } });
     const command = ['run', 'case.json', '--cache', 'cache', '--out', 'a'];
