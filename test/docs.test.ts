@@ -51,6 +51,14 @@ test('every link to a section leads to its heading', () => {
   ).toEqual([]);
 });
 
+test('every part, example and case that the docs name is in the library', () => {
+  expect(
+    matches(/[` ]((?:parts|examples|papers)\/[a-z][\w-]*)/g).filter(
+      ({ match }) => !existsSync(join(ROOT, 'pipelines', `${match}.json`)),
+    ),
+  ).toEqual([]);
+});
+
 test("the page of the papers has every paper's case", () => {
   const page = readFileSync(join(ROOT, 'docs/papers.md'), 'utf8');
   const cases = filesUnder(join(ROOT, 'pipelines/papers')).map((path) => basename(path));
