@@ -137,7 +137,7 @@ test('the files hold the solution on the curved surface', () => {
 
 test.each([
   [{ ...SPHERE, box: 0.9 }, /near .* the surface leaves the box.*trace method/],
-  [{ ...SPHERE, remesh: false }, /only a file of triangles/],
+  [{ ...SPHERE, remesh: false }, /only a single file of triangles/],
   [{ ...SPHERE, degree: 9 }, /"degree"/],
   [{ ...SPHERE, cells: 1e6 }, /memory.*"cells"/],
 ])('bad input %# is refused', async (params, message) => {
