@@ -92,7 +92,7 @@ program
 program
   .command('cache')
   .description('show the size of the cache, or empty it')
-  .addArgument(program.createArgument('<ACTION>').choices(['info', 'clear']))
+  .addArgument(program.createArgument('<ACTION>', 'what to do').choices(['info', 'clear']))
   .addOption(cacheOption())
   .action(action(cacheCommand));
 

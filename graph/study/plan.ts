@@ -132,7 +132,11 @@ class Planner {
     const expected = new Expected(source.field('expect'), writtenRows, params, problems, this.notes);
 
     const refined = source.field('refine');
-    const refine = (refined?.value as string | undefined) ?? 'cells';
+    const varied = axes.flatMap(({ names }) => names);
+    const refiners = varied.includes('cells')
+      ? []
+      : varied.filter((name) => params.get(name)?.schema.refinesBy);
+    const refine = (refined?.value as string | undefined) ?? refiners.at(0) ?? 'cells';
     if (refined && !params.has(refine))
       problems.addUnknown({ ...refined, keyPlace: undefined }, 'parameter', refine, params.keys());
     const refinedAxis = axes.findIndex(({ names }) => names.includes(refine));
@@ -166,6 +170,8 @@ class Planner {
       ];
     });
     for (const row of rows) checkOutputNames(row, problems);
+    if (isReshaped && rows.some(({ expectations }) => expectations.some(({ of }) => of === 'order')))
+      this.notes.add('expected orders are not checked where the options change the rows.');
     return {
       name: source.name,
       description: source.field('description')?.value as string | undefined,

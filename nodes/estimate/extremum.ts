@@ -72,7 +72,10 @@ function bestOf(
   for (let i = 0, at = 2 * first; i < size; i++, at += 2) {
     if (!pairs[at + 1]) continue;
     if (!Number.isFinite(pairs[at]))
-      throw new SettingError(['value'], 'it is not finite on all the surface. Check it, or give a "region".');
+      throw new SettingError(
+        ['value'],
+        'it is not finite on all the surface. Check it, or seek only in a region.',
+      );
     if (pairs[at] > high) [best, high] = [i, pairs[at]];
     low = Math.min(low, pairs[at]);
   }
@@ -170,7 +173,7 @@ export const extremumNode = builtin('extremum', {
     );
     if (!beside.every(Boolean))
       context.warn(
-        `the ${seek} value lies on the edge of "region", near ${describePoint(point, on.mesh.box)}, so it may be no local extremum. Move or widen the region.`,
+        `the ${seek} value lies on the edge of the region, near ${describePoint(point, on.mesh.box)}, so it may be no local extremum. Move or widen the region.`,
       );
     return { point, value, distance: Math.hypot(...point.map((x, axis) => x - from[axis])) };
   },

@@ -70,7 +70,7 @@ export async function connectedParts(
 }
 
 /** Row sums that are this small beside the entries are round-off. Up to a thousand times more, they are little else. */
-const ROUND_OFF = 2e-15;
+export const ROUND_OFF = 2e-15;
 
 function hasSmallSum(sums: Float64Array, absoluteSums: Float64Array): boolean {
   let held = 0;

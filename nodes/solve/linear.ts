@@ -1,5 +1,5 @@
 /** Solves an assembled system: the body of the node `solve`, which other nodes call too. */
-import { Failure } from '../../graph/errors.js';
+import { Failure, SettingError } from '../../graph/errors.js';
 import type { NodeContext } from '../../graph/node.js';
 import { sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { type Constraints, multipliersOf } from '../../numerics/sparse/constraints.js';
@@ -40,7 +40,7 @@ function checkResidual(
   if (converged || residual <= tolerance) {
     if (residual > Math.max(tolerance, HARMLESS))
       context.warn(
-        `the system is so ill-conditioned that rounding limits its residual to ${digits(residual)}.`,
+        `the system is so ill-conditioned that rounding limits its residual to ${digits(residual)}. If it is singular, the solution means nothing: check the coefficients and the stabilisation.`,
       );
     return;
   }
@@ -107,6 +107,11 @@ export async function solveLinear(
   const choice = { ...given, solver, semidefinite, maxIterations, sufficient };
   const survey = await surveyOf(context, matrix);
   requireTestSpaces(matrix, load, ['load']);
+  if (survey.loose !== undefined && !semidefinite && !given.constraint && !given.rotations)
+    throw new SettingError(
+      ['matrix'],
+      `it fixes ${survey.loose} only up to a constant, and couples it to another function, so it is singular. Add a reaction for ${survey.loose}, or solve for one function after the other.`,
+    );
   checkSchur(matrix, given);
   checkSolver(solver, matrix, given.schur !== undefined);
   const constraints = await constraintsOf(context, matrix, survey, given);

@@ -4,10 +4,11 @@ import type { Team } from '../../numerics/parallel/team.js';
 import { transposedProduct } from '../../numerics/sparse/asymmetry.js';
 import type { SparseMatrix } from '../../numerics/sparse/matrix.js';
 import { type RowSummary, summariseRows } from '../../numerics/sparse/row-summary.js';
-import { type Layout, type Matrix, sameSpaces, unknownsOf } from '../assembly/layout.js';
+import { type Matrix, sameSpaces } from '../assembly/layout.js';
 import { dofCountOf, type Space } from '../space/space.js';
+import { kindsOf, looseFunction } from './coupled.js';
 import { floatingParts, type Parts } from './floating.js';
-import { isScalar } from './methods.js';
+
 import { isSaddle, type Saddle, surveySaddle } from './saddle.js';
 
 export interface Survey {
@@ -15,27 +16,17 @@ export interface Survey {
   /** Where constants are in the kernel of the matrix, or of its transpose. */
   readonly floating: Parts;
   readonly isDoubtful: boolean;
+  /** The name of a coupled function that is fixed only up to a constant. */
+  readonly loose?: string;
   /** If the unknowns are a vector and a scalar. Only the scalar may then float. */
   readonly saddle?: Saddle;
 }
 
 const surveys = new WeakMap<SparseMatrix, Survey>();
 
-/** For each unknown, the scalar function that it belongs to. Functions that a form does not couple float each by itself. */
-function kindsOf(layout: Layout): Int32Array | undefined {
-  const spaces = Object.values(layout);
-  if (isScalar(spaces) || spaces.some(({ family }) => family)) return undefined;
-  const kinds = new Int32Array(unknownsOf(layout));
-  let [end, first] = [0, 0];
-  for (const { components, nodeCount } of spaces) {
-    for (let i = 0; i < components * nodeCount; i++) kinds[end++] = first + (i % components);
-    first += components;
-  }
-  return kinds;
-}
-
 /** Refuses a matrix that is not square, or zero. */
-export async function surveyOf(team: Team, { test, trial, entries, isSymmetric }: Matrix): Promise<Survey> {
+export async function surveyOf(team: Team, matrix: Matrix): Promise<Survey> {
+  const { test, trial, entries, isSymmetric } = matrix;
   const known = surveys.get(entries);
   if (known) return known;
   if (!sameSpaces(test, trial))
@@ -63,8 +54,10 @@ export async function surveyOf(team: Team, { test, trial, entries, isSymmetric }
   const columnSums = isSymmetric
     ? undefined
     : await transposedProduct(team, entries, new Float64Array(entries.rowCount).fill(1));
-  const { parts, isDoubtful } = await floatingParts(team, entries, summary, columnSums, kindsOf(trial));
-  const survey = { summary, floating: parts, isDoubtful };
+  const kinds = kindsOf(trial);
+  const { parts, isDoubtful } = await floatingParts(team, entries, summary, columnSums, kinds);
+  const loose = kinds && (await looseFunction(team, matrix, kinds));
+  const survey = { summary, floating: parts, isDoubtful, loose };
   surveys.set(entries, survey);
   return survey;
 }

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { defineNode, type RunOptions, type RunResult, run } from '../../index.js';
-import { folderWith } from '../fixtures/workspace.js';
+import { folderWith, tracefem } from '../fixtures/workspace.js';
 
 const power = defineNode({
   type: 'power',
@@ -114,5 +114,21 @@ test("each row has a folder of its own, whatever the user's values are", async (
   const { files } = await runCase({ over: { label: ['plain', '../up'] } }, { out });
   expect(files).toEqual(
     ['label=plain/base.txt', 'label#2/base.txt', 'study.csv', 'report.html'].map((file) => join(out, file)),
+  );
+});
+
+test('orders are taken against a parameter that refines, and options that drop expected ones say so', async () => {
+  const content = { params: { a: 1 / 9 }, over: { b: [1, 2] }, expect: [{ order: { value: 2 } }] };
+  expect((await runCase(content)).rows?.[1].checks).toMatchObject([{ of: 'order', passed: true }]);
+  const folder = folderWith({
+    'case.json': {
+      use: 'surface',
+      params: { levelset: 'x^2 + y^2 + z^2 - 1' },
+      over: { cells: [8, 12] },
+      expect: [{ order: { area: 7 } }],
+    },
+  });
+  expect(tracefem(['run', 'case.json', '--over', 'cells=8,12', '--dry-run'], folder).stderr).toMatch(
+    /expected orders are not checked/,
   );
 });

@@ -46,7 +46,7 @@ test('on a sphere it is as good as the geometry, and a region picks a lesser pea
 test('an extremum on the edge of the region gets a warning, and an empty region is refused', async () => {
   const { value, warnings } = await found({ value: 'z', region: 'z < 0.45' });
   expectNear(value, 0.45, 1e-6);
-  expect(warnings).toMatch(/edge of "region"/);
+  expect(warnings).toMatch(/edge of the region/);
   expect(await refusal(searching({ value: 'z', region: 'z > 2' }))).toMatch(/holds no point/);
   expect(await refusal(searching({ value: 'log(z)' }))).toMatch(/not finite/);
 });

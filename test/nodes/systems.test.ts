@@ -28,6 +28,25 @@ test.each([0, 1])(
   },
 );
 
+test.each([
+  ['both ways', 'dot(sgrad(u[0]), sgrad(v[1]))/2 + dot(sgrad(u[1]), sgrad(v[0]))/2'],
+  ['as a source', 'u[1]*v[1] - u[0]*v[1]'],
+  ['through its source', 'u[1]*v[1] - u[1]*v[0]'],
+])('a function that floats and is coupled %s is refused', async (_, coupling) => {
+  const { p, mesh, on } = traced({ cells: 4, degree: 1 });
+  const { space } = p.add('pairs', 'space.lagrange', { mesh, degree: 1, components: 2 });
+  const form = [`(inner(sgrad(u), sgrad(v)) + ${coupling}) * ds`, STABILISATION];
+  const { matrix } = p.add('matrix', 'assemble.matrix', {
+    on,
+    trial: { u: space },
+    test: { v: space },
+    form,
+  });
+  const load = p.add('load', 'assemble.vector', { on, test: { v: space }, form: 'x*v[0] * ds' }).vector;
+  p.output('residual', p.add('u', 'solve', { matrix, load, on }).residual);
+  expect(await refusal(p)).toMatch(/fixes u\[0\] only up to a constant/);
+});
+
 test('a node that takes no means refuses a singular matrix', async () => {
   const { p, space, on } = traced({ cells: 4, degree: 1 });
   const form = ['dot(sgrad(u), sgrad(v)) * ds', STABILISATION];

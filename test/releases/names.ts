@@ -14,6 +14,7 @@ export type Names = Readonly<Record<string, readonly string[]>>;
 const wordsOf = (name: string, schema: Schema): string[] => [
   name,
   ...(schema.enum ?? []).map((choice) => `${name}=${JSON.stringify(choice)}`),
+  ...(schema.anyOf ?? []).flatMap((other) => wordsOf(name, other).slice(1)),
   ...portsOf(schema).map((port) => `${name}@${port}`),
   ...Object.entries(schema.properties ?? {}).flatMap(([key, entry]) => wordsOf(`${name}.${key}`, entry)),
 ];
@@ -51,10 +52,11 @@ function commandNames(): Names {
     help()
       .split('Commands:')[1]
       .match(/(?<=^ {2})(?!help)\w+/gm) ?? [];
+  const flagsAndChoices = /(?<=^ {2})--[\w-]+|(?<=\(choices:[^)]*)"\w+"/gm;
   return Object.fromEntries(
     commands.map((command) => [
       `command ${command} takes`,
-      help(command).match(/(?<=^ {2})--[\w-]+/gm) ?? [],
+      [...new Set(help(command).match(flagsAndChoices))],
     ]),
   );
 }

@@ -50,6 +50,17 @@ assert.deepEqual(
 );
 assert.ok(files.some((file) => file.endsWith('report.html')));
 
+// The columns of histories.
+for (const [name, params, columns] of [
+  ['transport', { initial: 'z', steps: 1 }, ['t', 'area', 'mass']],
+  ['navier-stokes-p1p1', { initial: ['-y', 'x', 0], end: 0.1, steps: 1 }, ['t', 'energy']],
+  ['adaptive', { exact: 'z', maxDofs: 1 }, ['dofs', 'estimate', 'l2', 'h1']],
+] as const) {
+  const { outputs } = await run(name, { ...options, params: { levelset, cells: 6, ...params } });
+  for (const column of columns)
+    assert.equal(typeof (outputs.history as Record<string, unknown>[])[0][column], 'number', column);
+}
+
 // Events.
 const kinds = new Set<RunEvent['kind']>();
 await observe('surface', { ...options, over: { degree: [1] } }).forEach(({ kind }) => void kinds.add(kind));
