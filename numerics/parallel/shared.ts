@@ -12,8 +12,14 @@ let nextLook = 0;
 /** Some Linux kernels for other processors have only 512 GB of addresses. */
 const HAS_MANY_ADDRESSES = process.arch === 'x64' || process.platform !== 'linux';
 
-/** A collection makes V8 drop much optimised code, so arenas alone call for one only where addresses are scarce. */
-const mostArenas = (): number => (HAS_MANY_ADDRESSES && memoryCaps().addresses === Infinity ? 1000 : 24);
+/**
+ * A collection makes V8 drop much optimised code, so tiny arenas are left to pile up, unless addresses are scarce.
+ * Others go soon, or the memory of a loop would grow with its passes.
+ */
+function areArenasDue(growth: number): boolean {
+  if (arenas < 24) return false;
+  return growth >= 2 ** 25 || arenas >= 1000 || !HAS_MANY_ADDRESSES || memoryCaps().addresses < Infinity;
+}
 
 export function noteArena(): void {
   arenas++;
@@ -26,8 +32,8 @@ export function collectionIsDue(): boolean {
   nextLook = performance.now() + 20;
   const now = process.memoryUsage.rss();
   resident = Math.min(resident, now);
-  const hasGrown = now >= resident + Math.max(2 ** 27, Math.min(resident / 2, 2 ** 30));
-  if (!hasGrown && arenas < mostArenas()) return false;
+  const growth = now - resident;
+  if (growth < Math.max(2 ** 27, Math.min(resident / 2, 2 ** 30)) && !areArenasDue(growth)) return false;
   [resident, arenas] = [Infinity, 0];
   return true;
 }
