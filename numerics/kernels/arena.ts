@@ -1,7 +1,8 @@
 import type { Program, ProgramRun } from '../formula/compile.js';
 import { serveSites } from '../formula/sites.js';
 import { memoryCaps } from '../parallel/caps.js';
-import { noteArena, requireRoom } from '../parallel/shared.js';
+import { noteArena } from '../parallel/collection.js';
+import { requireRoom } from '../parallel/shared.js';
 import { type Kernels, kernelModule } from './kernels.js';
 import { BATCH_POINTS, HANDOVER_START, HANDOVER_VALUES } from './layout.js';
 

@@ -2,7 +2,7 @@
 import { scratchArena, withScratch } from '../kernels/arena.js';
 import { adoptKernelModule } from '../kernels/kernels.js';
 import { Board } from './board.js';
-import { collectGarbage } from './shared.js';
+import { collectGarbage } from './collection.js';
 import { taskNamed } from './task.js';
 
 export interface Invitation {
@@ -14,8 +14,8 @@ export interface Invitation {
 }
 
 /** Returns the claimed chunk that failed here, or -1. */
-export function joinRegion(invitation: Invitation): number {
-  if (invitation.collect) collectGarbage();
+export async function joinRegion(invitation: Invitation): Promise<number> {
+  if (invitation.collect) await collectGarbage();
   const board = new Board(invitation.board);
   if (board.isClosed) return -1;
   adoptKernelModule(invitation.kernels);

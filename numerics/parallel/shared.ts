@@ -1,59 +1,11 @@
-/** Arrays that cross threads without a copy, and their timely release. */
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
-import { hasRoomFor, memoryCaps } from './caps.js';
-
-let collector: (() => void) | undefined;
-/** Since the last collection: the least resident size that was seen, and the number of new arenas. */
-let [resident, arenas] = [Infinity, 0];
-
-let nextLook = 0;
-
-/** Some Linux kernels for other processors have only 512 GB of addresses. */
-const HAS_MANY_ADDRESSES = process.arch === 'x64' || process.platform !== 'linux';
-
-/**
- * A collection makes V8 drop much optimised code, so tiny arenas are left to pile up, unless addresses are scarce.
- * Others go soon, or the memory of a loop would grow with its passes.
- */
-function areArenasDue(growth: number): boolean {
-  if (arenas < 24) return false;
-  return growth >= 2 ** 25 || arenas >= 1000 || !HAS_MANY_ADDRESSES || memoryCaps().addresses < Infinity;
-}
-
-export function noteArena(): void {
-  arenas++;
-}
-
-/** Whether a collection is worth its time. Arenas count too, since each reserves gigabytes of addresses. */
-export function collectionIsDue(): boolean {
-  // Asking for the size takes as long as a small region.
-  if (performance.now() < nextLook) return false;
-  nextLook = performance.now() + 20;
-  const now = process.memoryUsage.rss();
-  resident = Math.min(resident, now);
-  const growth = now - resident;
-  if (growth < Math.max(2 ** 27, Math.min(resident / 2, 2 ** 30)) && !areArenasDue(growth)) return false;
-  [resident, arenas] = [Infinity, 0];
-  return true;
-}
-
-/**
- * V8 does not count shared memory when it schedules garbage collection, so a thread that makes
- * little garbage would keep dead matrices for ever. Each thread therefore collects on request.
- */
-export function collectGarbage(): void {
-  if (collector === undefined) {
-    setFlagsFromString('--expose-gc');
-    collector = runInNewContext('gc') as () => void;
-  }
-  collector();
-}
+/** Arrays that cross threads without a copy. */
+import { hasRoomFor } from './caps.js';
+import { collectAtOnce } from './collection.js';
 
 /** Throws as a failed allocation does, but before the process is at its cap. */
 export function requireRoom(bytes: number): void {
   if (bytes < 2 ** 16 || hasRoomFor(bytes)) return;
-  collectGarbage();
+  collectAtOnce();
   if (!hasRoomFor(bytes)) throw new RangeError('The allocation would pass the cap on memory.');
 }
 

@@ -3,8 +3,8 @@ import { setImmediate } from 'node:timers/promises';
 import { scratchArena } from '../kernels/arena.js';
 import { kernelModule } from '../kernels/kernels.js';
 import { Board } from './board.js';
+import { collectGarbage, collectionIsDue } from './collection.js';
 import { invite } from './pool.js';
-import { collectGarbage, collectionIsDue } from './shared.js';
 import type { Step, Task } from './task.js';
 
 export interface Team {
@@ -156,7 +156,7 @@ export function inParallel<Data, Name extends string, Result>(
   const result = lastRegion.then(async () => {
     team.signal.throwIfAborted();
     if (collectionIsDue()) {
-      collectGarbage();
+      await collectGarbage();
       helpersHoldGarbage = true;
     }
     const scratch = scratchArena();
