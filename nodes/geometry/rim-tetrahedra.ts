@@ -54,7 +54,7 @@ function sideChecksum(geometry: MappedGeometry, from: number, to: number): numbe
 }
 
 /** On a closed surface each side occurs twice, so their hashes cancel. That is much quicker to see than to match them. */
-async function hasLoneSides(team: Team, geometry: MappedGeometry): Promise<boolean> {
+export async function hasLoneSides(team: Team, geometry: MappedGeometry): Promise<boolean> {
   let checksum = 0;
   await inSlices(team, cellCountOf(geometry.mesh), (from, to) => {
     checksum ^= sideChecksum(geometry, from, to);

@@ -7,15 +7,16 @@ import type { NodeContext } from '../../graph/node.js';
 import { sharedCopy, sharedFloat64 } from '../../numerics/parallel/shared.js';
 import { LOBATTO_NODES, SignChanges } from '../../numerics/quadrature/nodal.js';
 import { builtin } from '../builtin.js';
-import { describeVertex, requireCells } from '../mesh/mesh.js';
+import { describeVertex, type Mesh, requireCells } from '../mesh/mesh.js';
 import { selectCut } from '../mesh/parts.js';
-import { shapesUntil } from '../mesh/slab.js';
+import { lastingVertices, shapesUntil } from '../mesh/slab.js';
 import { sampleLevelset } from '../shape/sample.js';
 import { fieldAt, fieldThrough } from '../space/in-time.js';
 import { type Field, requireScalar, vertexField, withComponents } from '../space/space.js';
 import { displace } from './displacement.js';
 import { vertexValues } from './flat.js';
 import type { MappedGeometry, Slab } from './geometry.js';
+import { hasLoneSides } from './rim-tetrahedra.js';
 import { unbent, unfold } from './unfold.js';
 
 function crossingsOf({ space: { nodeCount, times = [] }, values }: Field): Float64Array {
@@ -81,6 +82,11 @@ async function deformation(context: NodeContext, levelsets: readonly Field[], le
   return displacement;
 }
 
+async function hasHoles(context: NodeContext, mesh: Mesh, atVertices: Float64Array[]): Promise<boolean> {
+  for (const levels of atVertices) if (await hasLoneSides(context, { mesh, levels })) return true;
+  return lastingVertices(mesh, atVertices).includes(0);
+}
+
 export const slabNode = builtin('geometry.slab', {
   check({ space, degree }) {
     if (space) requireCells(space.corners, 4, 'space', 'Use mesh.slab.');
@@ -94,6 +100,10 @@ export const slabNode = builtin('geometry.slab', {
     for (const each of shapesUntil(shape, until, degree))
       levelsets.push({ space, values: await sampleLevelset(context, each, space.points) });
     const atVertices = levelsets.map(vertexValues);
+    if (await hasHoles(context, mesh, atVertices))
+      context.warn(
+        'the surface leaves the mesh of "space", so the slab has holes. Make that mesh by mesh.slab, with the same "shape", "until" and "degree".',
+      );
     const levels = fieldThrough(vertexField(mesh, atVertices[0], 1).space, times, atVertices);
     const displacement = space.degree > 1 ? await deformation(context, levelsets, levels) : undefined;
     const surfaceAt = (share: 0 | 1): MappedGeometry => ({

@@ -121,23 +121,28 @@ function checkCourse(
   checkPace(mesh, cutCounts[0], 1, context);
 }
 
-/** A piece that vanishes, as a droplet may after a split, has no solution: its mass has nowhere to go. */
-function lastingPart(mesh: Mesh, levels: readonly Float64Array[], { warn }: NodeContext): Mesh {
-  const { cells } = mesh;
-  const parts = joinedBy(cells, vertexCountOf(mesh));
+/** For each vertex, 1 if the surface cuts its connected part of the mesh at every node in time. */
+export function lastingVertices(mesh: Mesh, levels: readonly Float64Array[]): Uint8Array {
+  const parts = joinedBy(mesh.cells, vertexCountOf(mesh));
   /** For each part: two bits for each node in time, which are set if it has vertices on that side. */
   const sides = new Uint8Array(vertexCountOf(mesh));
   levels.forEach((own, m) => {
     for (let vertex = 0; vertex < own.length; vertex++)
       sides[parts.find(vertex)] |= (own[vertex] < 0 ? INSIDE : OUTSIDE) << (2 * m);
   });
-  const lasts = (vertex: number): boolean => sides[parts.find(vertex)] === 4 ** levels.length - 1;
-  const lost = sides.findIndex((_, vertex) => !lasts(vertex));
+  return sides.map((_, vertex) => Number(sides[parts.find(vertex)] === 4 ** levels.length - 1));
+}
+
+/** A piece that vanishes, as a droplet may after a split, has no solution: its mass has nowhere to go. */
+function lastingPart(mesh: Mesh, levels: readonly Float64Array[], { warn }: NodeContext): Mesh {
+  const lasts = lastingVertices(mesh, levels);
+  const lost = lasts.indexOf(0);
+
   if (lost < 0) return mesh;
   warn(
     `near ${describeVertex(mesh, lost)} a piece of the surface vanishes or becomes smaller than a cell, and its mass is lost. If it should last, raise "cells".`,
   );
-  return partOf(mesh, (first) => lasts(cells[first]));
+  return partOf(mesh, (first) => lasts[mesh.cells[first]] === 1);
 }
 
 export const slabMeshNode = builtin('mesh.slab', {

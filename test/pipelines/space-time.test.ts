@@ -212,6 +212,24 @@ describe('slabs', () => {
     expectWithin(swept0, swept1 + swept2, 1e-9);
   });
 
+  test.each([
+    [0.6, 1, true],
+    [1.2, 1, true],
+    [1.2, 2, false],
+  ])(
+    'a quadratic bulge of %f on a mesh for degree %i warns of holes: %s',
+    async (bulge, degree, hasHoles) => {
+      const levelset = `sqrt(x^2 + y^2 + z^2) - 1 - ${bulge}*t*(1 - t)`;
+      const p = pipeline();
+      const { shape } = p.add('shape', 'shape', { levelset, box: 1.5, end: 1 });
+      const { mesh } = p.add('mesh', 'mesh.slab', { shape, until: 1, degree, cells: 12 });
+      const { space } = p.add('space', 'space.lagrange', { mesh, degree: 1 });
+      const { slab: on } = p.add('slab', 'geometry.slab', { shape, until: 1, space, degree: 2 });
+      p.output('swept', p.add('swept', 'integrate', { on, form: 'dsdt' }).value);
+      expect((await warningsOf(p, {})).includes('the slab has holes')).toBe(hasHoles);
+    },
+  );
+
   test('a form takes only the measures of its geometry', async () => {
     const p = pipeline();
     const { shape } = p.add('shape', 'shape', { levelset: 'x^2 + y^2 + z^2 - 1 - t', box: 2 });
