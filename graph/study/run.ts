@@ -1,4 +1,5 @@
 /** Runs the rows of a plan one after the other, and gathers the result. */
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   catchError,
@@ -57,6 +58,7 @@ class StudyRun {
   }
 
   private rowEvents(index: number): Observable<RunEvent> {
+    const leftovers = this.leftoversOf(index);
     return this.options.stepsOf(this.planned[index]).pipe(
       mergeMap((step) => {
         if (step.kind === 'outcome') return of(this.complete(index, step));
@@ -68,9 +70,19 @@ class StudyRun {
         if (!this.plan.isTable) return throwError(() => error);
         // A row that fails spoils no other.
         if (error instanceof InputError) this.errors.push(error);
-        return of(this.record(index, { error: messageOf(error) }));
+        const warnings = leftovers.map((message) => this.note(index, { kind: 'warning', message }));
+        return of(...warnings, this.record(index, { error: messageOf(error) }));
       }),
     );
+  }
+
+  /** What to say if the row fails. Its old files would pass for new ones, beside those of the other rows. */
+  private leftoversOf(index: number): string[] {
+    const { out } = this.options;
+    const folder = out === undefined ? out : join(out, this.planned[index].folder);
+    return folder && existsSync(folder)
+      ? [`the folder ${folder} still has the files of an earlier run.`]
+      : [];
   }
 
   private note(index: number, event: NodeEvent): NodeEvent {

@@ -100,7 +100,9 @@ function complaintAt(
     if (fault === undefined) continue;
     return new SettingError(
       ['with', name],
-      `${formulas.some(isFile) ? 'the image does not reach the surface' : `the formula is ${fault}`} near ${near}. It needs a value on the whole surface.`,
+      formulas.some(isFile)
+        ? `the file does not reach the surface near ${near}. Check its extent, units and origin.`
+        : `the formula is ${fault} near ${near}. It needs a value on the whole surface.`,
     );
   }
   return undefined;

@@ -50,7 +50,7 @@ export function collectAtOnce(): void {
 
 /** Node.js warns that the call is experimental, which is our concern and not the user's. */
 function measureQuietly(): Promise<unknown> {
-    // oxlint-disable-next-line typescript/unbound-method -- It is only put back.
+  // oxlint-disable-next-line typescript/unbound-method -- It is only put back.
   const { emitWarning } = process;
   process.emitWarning = () => {};
   try {

@@ -61,6 +61,16 @@ test('a row that fails spoils no other', async () => {
   ]);
 });
 
+test('a row that fails warns of the files of an earlier run', async () => {
+  const [out, over] = [folderWith(), { a: [0, 2] }];
+  const warningsWith = async (b: number): Promise<readonly string[]> =>
+    (await runCase({ params: { b }, over }, { out })).warnings;
+  expect([...(await warningsWith(-1)), ...(await warningsWith(1))]).toEqual([]);
+  expect(await warningsWith(-1)).toEqual([
+    `a = 0: the folder ${join(out, 'a=0')} still has the files of an earlier run.`,
+  ]);
+});
+
 test('each kind of expectation can pass and fail', async () => {
   const passing = [
     { value: 2.01 },

@@ -15,7 +15,7 @@ test.each([collectGarbage, collectAtOnce])('%o frees a dead arena, in silence', 
       .fill(1),
   ];
   await setImmediate();
-    await Promise.resolve(collect());
+  await Promise.resolve(collect());
   process.emitWarning('A warning of the user.');
   await setImmediate();
   process.off('warning', listener);

@@ -186,7 +186,7 @@ test('an image serves as a source or a coefficient, where it covers the surface'
   expectWithin(values[0], 0.48, 3e-3);
   expect(
     await refusal('laplace-beltrami', { params: { ...params, source: image(30, 0.8, () => 1) } }),
-  ).toMatch(/"source": the image does not reach the surface near/);
+  ).toMatch(/"source": the file does not reach the surface near/);
 });
 
 test('an image with jumps does not overshoot', async () => {
