@@ -140,6 +140,8 @@ class Planner {
     if (refined && !params.has(refine))
       problems.addUnknown({ ...refined, keyPlace: undefined }, 'parameter', refine, params.keys());
     const refinedAxis = axes.findIndex(({ names }) => names.includes(refine));
+    // Steps or a width may go along with the mesh, but rows of different degrees have no common order.
+    const degrees = varied.filter((name) => name !== refine && /degree$/i.test(name));
     const factor = params.get(refine)?.schema.refinesBy;
     const { place } = document.kind === 'case' ? (source.field('params') ?? document.root) : overrides.params;
 
@@ -163,7 +165,11 @@ class Planner {
           given,
           expectations: expected.of(values),
           folder: join(source.name ?? '', folderOf(axes, combination)),
-          series: [source.name, ...combination.indices.filter((_, axis) => axis !== refinedAxis)].join(),
+          series: [
+            source.name,
+            ...combination.indices.filter((_, axis) => axis !== refinedAxis),
+            ...degrees.map((name) => JSON.stringify(combination.values.get(name)?.value)),
+          ].join(),
           resolution: typeof level !== 'number' ? undefined : factor === undefined ? level : factor ** level,
           isDetailed: false,
         },

@@ -47,6 +47,17 @@ test('the last name varies fastest, and names with a comma vary together', async
   ).toEqual([2, 9]);
 });
 
+test('an order compares only rows of one degree, also if that shares a key with the cells', async () => {
+  const linked = [
+    [1, 8],
+    [2, 6],
+    [1, 16],
+  ];
+  const params = { levelset: 'x^2 + y^2 + z^2 - 1', exact: 'x*y' };
+  const { rows = [] } = await run('laplace-beltrami', { params, over: { 'degree, cells': linked } });
+  expect(rows.map(({ orders }) => orders?.l2)).toEqual([undefined, undefined, expect.closeTo(2, 0)]);
+});
+
 test('options win over the file', async () => {
   expect(valuesOf(await runCase({ params: { b: 2 }, over: { a: [2, 3] } }, { params: { b: 3 } }))).toEqual([
     8, 27,
