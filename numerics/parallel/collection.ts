@@ -62,9 +62,13 @@ function measureQuietly(): Promise<unknown> {
 
 /** An incremental collection, which spares optimised code. Measuring the heap is the only way to ask for one. */
 export async function collectGarbage(): Promise<void> {
+  // V8's own tasks do not keep the process alive.
+  const anchor = setInterval(() => {}, 1000);
   try {
     await measureQuietly();
   } catch {
     collectAtOnce();
+  } finally {
+    clearInterval(anchor);
   }
 }

@@ -79,9 +79,10 @@ test.for([
 
 test('a caller gives up when Redis stays away, and a worker still obeys Ctrl-C', LONG, async () => {
   const { url, server } = await startRedis(folderWith());
-  const worker = await startWorker(url);
   const [caller, other] = [startRun([...STUDY, '--queue', url]), startRun([...SLOW_ROW, '--queue', url])];
-  await worker.says(/^started/, 2);
+  for (const each of [caller, other]) await each.says(/no worker yet/);
+  const worker = await startWorker(url);
+  await worker.says(/^started/);
   await server.stop('SIGKILL');
   expect([await other.stop('SIGINT'), await worker.stop('SIGINT')]).toEqual([130, 130]);
   expect(await resultOf(caller, 1)).toEqual({
