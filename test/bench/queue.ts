@@ -7,6 +7,7 @@ import { Running, startRedis, stopAll } from '../fixtures/processes.js';
 import { flagsOf, median, printTable } from './measure.js';
 
 const STUDIES = [
+  { count: 10, cells: 96, degree: 3, mostRepeats: Infinity },
   { count: 24, cells: 48, degree: 3, mostRepeats: Infinity },
   { count: 1000, cells: 8, degree: 1, mostRepeats: 1 },
 ];
